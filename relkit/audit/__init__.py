@@ -1,0 +1,1 @@
+"""Printed tables and formulas, their verdicts, and the search for causes."""

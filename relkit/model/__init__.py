@@ -1,0 +1,1 @@
+"""What a model is: its definition, file reader, expressions and export."""

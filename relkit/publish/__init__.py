@@ -1,0 +1,1 @@
+"""Running the notebooks and turning their records into the site."""
