@@ -1,0 +1,15 @@
+# Pages in book/ are listed by name (book/guide.md is `guide`), chapters as notebooks/<key>.
+format: jb-book
+root: index
+parts:
+  - caption: The papers
+    chapters:
+  - caption: What follows
+    chapters:
+      - file: errata
+  - caption: Use it yourself
+    chapters:
+  - caption: About the book
+    chapters:
+      - file: citing
+      - file: bibliography
