@@ -1,0 +1,46 @@
+"""Text as people save and type it: encodings, Greek letters and subscripts."""
+
+import codecs
+import re
+import unicodedata
+
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψω",
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "  # noqa: SIM905
+        "tau upsilon phi chi psi omega".split(),
+        strict=True,
+    )
+)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def fold(name: str) -> str:
+    """A key that the spellings of one name share: ``α₁``, ``Alpha 1`` and ``alpha_1``."""
+    plain = unicodedata.normalize("NFKC", name).lower()
+    spelt = "".join(GREEK.get(letter, letter) for letter in plain)
+    key = re.sub(r"[\s_{}\\$]", "", spelt)
+    return "lambda" if key == "lam" else key
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that the bytes show themselves to be in, if any."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
