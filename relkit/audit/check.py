@@ -1,0 +1,244 @@
+"""Check a printed table against a model, cell by cell."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from os import PathLike
+from typing import Any
+
+from relkit.audit.slips.explanation import Explanation
+from relkit.audit.table import Table, read_table
+from relkit.audit.table_headers import TIME, TIMED, Column, Layout, read_layout, setting_scale
+from relkit.audit.table_numbers import Number, Printed, read_number, read_setting
+from relkit.audit.verdict import VERDICTS, Cell, Verdict, judge, to_float
+from relkit.model.display import Displayed
+from relkit.model.errors import InputError
+from relkit.solve.model import Model, load_model
+
+MAX_CELLS = 2_000
+# General times are solved numerically, to 1e-8, so later digits cannot be judged.
+GENERAL_DIGITS = 7
+
+Formulas = str | Mapping[str, str] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit(Displayed):
+    """A printed table with a verdict on each result.
+
+    Attributes
+    ----------
+    table : Table
+    model : Model
+    cells : tuple of Cell
+        The printed results in reading order. An empty cell is left out.
+    settings : tuple of str
+        The headers, as printed, of the columns that set a value for their row.
+    rows : tuple of tuple of str
+        Each row's texts in those columns.
+    columns : tuple of Column
+        The checked columns.
+    row_values : tuple of mapping
+        The values that each row sets, by name.
+    warnings : tuple of str
+        What was left out or assumed in reading the table, and likely slips in the model.
+    formula : str or mapping, optional
+        The printed formula that `search` examines unless it is given another.
+    """
+
+    table: Table
+    model: Model
+    cells: tuple[Cell, ...]
+    settings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    columns: tuple[Column, ...]
+    row_values: tuple[Mapping[str, Fraction], ...]
+    warnings: tuple[str, ...] = ()
+    formula: Formulas = None
+    _searches: dict[str, list[Explanation]] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
+        return f"<Audit of {self.table.source}: {counts}>"
+
+    def __getitem__(self, id: str) -> Cell:
+        """The cell with an id such as ``r3c2``."""
+        for cell in self.cells:
+            if cell.id == id:
+                return cell
+        raise KeyError(id)
+
+    @property
+    def counts(self) -> dict[Verdict, int]:
+        """How many cells have each verdict."""
+        return {v: sum(cell.verdict == v for cell in self.cells) for v in VERDICTS}
+
+    @property
+    def differing(self) -> tuple[Cell, ...]:
+        """The cells whose verdict is ``differs``."""
+        return tuple(cell for cell in self.cells if cell.verdict == "differs")
+
+    def search(self, formula: Formulas = None) -> list[Explanation]:
+        """Look for slips that regenerate the digits of the differing cells.
+
+        Parameters
+        ----------
+        formula : str or mapping of str to str, optional
+            Formulas that the paper prints, by measure, to be searched for slips as well. One
+            text is ``"mtsf = ..."``, or just the right side if the table has one measure.
+
+        Returns
+        -------
+        list of Explanation
+            Simplest first, and empty if no cause has enough evidence.
+        """
+        formula = self.formula if formula is None else formula
+        key = repr(formula)
+        if key not in self._searches:
+            self._searches[key] = []
+        return list(self._searches[key])
+
+    def to_json(self, formula: Formulas = None) -> dict[str, Any]:
+        """The cells, the explanations from `search` and the warnings, as plain data."""
+        explanations = self.search(formula)
+        explained = {id for explanation in explanations for id in explanation.cells}
+        return {
+            "cells": [cell.to_json() for cell in self.cells],
+            "counts": self.counts,
+            "explanations": [explanation.to_json() for explanation in explanations],
+            "unexplained": [cell.id for cell in self.differing if cell.id not in explained],
+            "warnings": list(self.warnings),
+        }
+
+
+def check(
+    model: Model | str | PathLike[str], table: Table | str | PathLike[str], formula: Formulas = None
+) -> Audit:
+    """Check a printed table against a model.
+
+    Parameters
+    ----------
+    model : Model or path
+    table : Table or path
+    formula : str or mapping of str to str, optional
+        Printed formulas for `Audit.search` to examine.
+
+    Returns
+    -------
+    Audit
+        The verdicts. Its ``search()`` looks for the causes.
+
+    Raises
+    ------
+    InputError
+        If either file cannot be read, or the table has nothing to check.
+    """
+    model = model if isinstance(model, Model) else load_model(model)
+    table = table if isinstance(table, Table) else read_table(table)
+    return replace(table.check(model), formula=formula)
+
+
+def audit_table(table: Table, model: Model) -> Audit:
+    """Give each result in `table` its verdict, from the exact solution of `model`."""
+    layout = read_layout(table, model)
+    printed = _printed(table, layout)
+    row_values = tuple(_row_values(table, layout, row) for row in range(len(table.rows)))
+    cells = []
+    for (row, column), number in printed.items():
+        try:
+            cells.append(_cell(model, row, column, layout, row_values[row], number))
+        except InputError as error:
+            place = _place(table, row, layout.columns[column].position)
+            raise InputError(f"{place}: {error}") from None
+    return Audit(
+        table,
+        model,
+        tuple(cells),
+        tuple(table.header[at] for at in layout.settings),
+        tuple(tuple(row[at] for at in layout.settings) for row in table.rows),
+        layout.columns,
+        row_values,
+        (*table.warnings, *layout.warnings, *model.warnings()),
+    )
+
+
+def _place(table: Table, row: int, position: int) -> str:
+    return f"{table.source}, line {table.lines[row]}, column {table.header[position]!r}"
+
+
+def _printed(table: Table, layout: Layout) -> dict[tuple[int, int], Printed]:
+    """The printed results by row and checked column, counted from 0."""
+    printed = {
+        (row, index): _number(table, row, column.position)
+        for row, texts in enumerate(table.rows)
+        for index, column in enumerate(layout.columns)
+        if texts[column.position]
+    }
+    if not printed:
+        raise InputError(f"{table.source}: nothing to check: every column of results is empty")
+    if len(printed) > MAX_CELLS:
+        raise InputError(
+            f"{table.source}: {len(printed):,} results is past the limit of {MAX_CELLS:,}"
+        )
+    return printed
+
+
+def _number(table: Table, row: int, position: int) -> Printed:
+    text = table.rows[row][position]
+    try:
+        number = read_number(text)
+    except ValueError as error:
+        raise InputError(f"{_place(table, row, position)}: {error}") from None
+    if number is None:
+        raise InputError(
+            f"{_place(table, row, position)}: {text[:40]!r} is not a number; "
+            "correct it, or leave the cell empty"
+        )
+    return number
+
+
+def _row_values(table: Table, layout: Layout, row: int) -> dict[str, Fraction]:
+    values = {}
+    for position, name in layout.settings.items():
+        text = table.rows[row][position]
+        if name == TIME and text == "inf":  # the steady state, which needs no time
+            continue
+        if not text:
+            raise InputError(f"{_place(table, row, position)}: empty, so the row has no {name}")
+        value = read_setting(text)
+        if value is None:
+            raise InputError(f"{_place(table, row, position)}: {text[:40]!r} is not a usable value")
+        values[name] = value * setting_scale(table.header[position])
+    return values
+
+
+def _cell(
+    model: Model,
+    row: int,
+    index: int,
+    layout: Layout,
+    row_values: Mapping[str, Fraction],
+    number: Printed,
+) -> Cell:
+    column = layout.columns[index]
+    parameters = {name: v for name, v in row_values.items() if name not in layout.variables}
+    parameters |= column.fixed
+    parameters |= {name: row_values[v] for name, v in column.linked.items() if v in row_values}
+    t = parameters.pop(TIME, None)
+    t = t if column.measure in TIMED else None
+    true: Number = model.with_parameters(**parameters).exact(column.measure, t=t) / column.scale
+    if isinstance(true, float):
+        number = replace(number, compared=GENERAL_DIGITS)
+    return Cell(
+        row + 1,
+        index + 1,
+        column.measure,
+        parameters,
+        t,
+        column.scale,
+        number,
+        to_float(true),
+        judge(number, true),
+    )

@@ -1,0 +1,1 @@
+"""Search for the slips that regenerate the wrong numbers of a table."""
