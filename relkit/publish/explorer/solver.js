@@ -1,0 +1,203 @@
+// Solves a model with exponential times, as relkit/solve does. Nothing here subtracts two
+// rates or two probabilities, so small results keep their digits however stiff the rates are.
+(globalThis.relkit ??= {}).solver = (() => {
+  "use strict";
+
+  const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
+  const square = (size) => Array.from({ length: size }, () => new Float64Array(size));
+
+  /** The value of a tree [operation, ...arguments]. `reward` answers "time" and "flow". */
+  function evaluate([operation, ...args], values, reward) {
+    if (operation === "num") return args[0];
+    if (operation === "name") return values.get(args[0]);
+    if (operation === "time" || operation === "flow") return reward(operation, args);
+    const terms = args.map((tree) => evaluate(tree, values, reward));
+    switch (operation) {
+      case "neg": return -terms[0];
+      case "*": return terms.reduce((product, each) => product * each);
+      case "/": return terms[0] / terms[1];
+      case "**": return terms[0] ** terms[1];
+    }
+    // 1 - 0.7 - 0.3 is zero, and a zero rate cuts states off; its rounding error would not.
+    const total = sum(terms);
+    return Math.abs(total) < Number.EPSILON * sum(terms.map(Math.abs)) ? 0 : total;
+  }
+
+  /** Every parameter's value, with the `given` ones laid over the model's own. */
+  function environment(model, given) {
+    const values = new Map([...model.parameters.map((p) => [p.name, p.value]), ...given]);
+    for (const { name, follows } of model.parameters) {
+      if (follows && !given.has(name)) values.set(name, evaluate(follows, values));
+    }
+    return values;
+  }
+
+  /** The first rule of the model that these values break, or undefined. */
+  function brokenRule(model, values) {
+    return model.rules.find(({ tree, low, high }) => {
+      const value = evaluate(tree, values);
+      return !(Number.isFinite(value) && value >= (low ?? value) && value <= (high ?? value));
+    });
+  }
+
+  /** For each state, its ways out as [target, rate]. With `absorbing`, down states have none. */
+  function waysOut(model, rates, absorbing) {
+    const out = model.up.map(() => []);
+    model.transitions.forEach(({ from, to }, k) => {
+      if (rates[k] > 0 && from !== to && (model.up[from] || !absorbing)) out[from].push([to, rates[k]]);
+    });
+    return out;
+  }
+
+  function reachable(out, start) {
+    const seen = new Set([start]);
+    for (const state of seen) for (const [target] of out[state]) seen.add(target);
+    return seen;
+  }
+
+  /** The transient states (the start first) and the closed classes that the start leads to. */
+  function classes(out, start) {
+    const reach = new Map([...reachable(out, start)].map((i) => [i, reachable(out, i)]));
+    const transient = [], closed = [];
+    for (const [state, onward] of reach) {
+      const group = [...onward];
+      if (!group.every((other) => reach.get(other).has(state))) transient.push(state);
+      else if (state === Math.min(...group)) closed.push(group);
+    }
+    return { transient, closed };
+  }
+
+  /** The stationary vector of an irreducible matrix of rates (Grassmann, Taksar and Heyman). */
+  function balance(rates) {
+    const leaving = [];
+    for (let k = rates.length - 1; k > 0; k--) {
+      leaving[k] = sum(rates[k].subarray(0, k));
+      for (let i = 0; i < k; i++) {
+        if (rates[i][k] === 0) continue;
+        for (let j = 0; j < k; j++) rates[i][j] += rates[i][k] * (rates[k][j] / leaving[k]);
+      }
+    }
+    const weights = [1];
+    for (let k = 1; k < rates.length; k++) {
+      weights.push(sum(weights.map((weight, i) => weight * rates[i][k])) / leaving[k]);
+    }
+    const total = sum(weights);
+    return weights.map((weight) => (Number.isFinite(total) ? weight / total : NaN));
+  }
+
+  /** The balance of `states`, then of each group in `ends`, which leads back to the first state. */
+  function restarted(out, states, ends = []) {
+    const place = new Map(states.map((state, i) => [state, i]));
+    const rates = square(states.length + ends.length);
+    ends.forEach((group, g) => {
+      for (const state of group) place.set(state, states.length + g);
+      rates[states.length + g][0] = 1;
+    });
+    states.forEach((state, i) => {
+      for (const [target, rate] of out[state]) rates[i][place.get(target)] += rate;
+    });
+    return balance(rates);
+  }
+
+  /** The long-run share of time in each state, each closed class weighted from the start. */
+  function probabilities(out, start) {
+    const { transient, closed } = classes(out, start);
+    const entered = closed.length > 1 ? restarted(out, transient, closed).slice(transient.length) : [1];
+    const shares = out.map(() => 0);
+    closed.forEach((group, g) => {
+      restarted(out, group).forEach((share, i) => (shares[group[i]] = share * (entered[g] / sum(entered))));
+    });
+    return shares;
+  }
+
+  /** The mean time to the first down state: infinite if there may be none, NaN past a float's range. */
+  function timeToFailure(model, rates) {
+    if (!model.up[model.initial]) return 0;
+    const out = waysOut(model, rates, true);
+    const { transient, closed } = classes(out, model.initial);
+    if (closed.some((group) => model.up[group[0]])) return Infinity;
+    const weights = restarted(out, transient, [closed.flat()]);
+    const failures = weights.pop();
+    const mean = sum(weights) / failures;
+    return Number.isFinite(mean) ? mean : NaN;
+  }
+
+  const ratesAt = (model, values) => model.transitions.map(({ rate }) => evaluate(rate, values));
+  const shareOf = (model, shares, up) => sum(shares.filter((_, i) => model.up[i] === up));
+
+  /** Every long-run measure, by name. */
+  function solve(model, values) {
+    const rates = ratesAt(model, values);
+    const shares = probabilities(waysOut(model, rates, false), model.initial);
+    const reward = (kind, indices) =>
+      sum(indices.map((k) => (kind === "time" ? shares[k] : shares[model.transitions[k].from] * rates[k])));
+    const known = new Map(values)
+      .set("mtsf", timeToFailure(model, rates))
+      .set("availability", shareOf(model, shares, true))
+      .set("unavailability", shareOf(model, shares, false));
+    for (const [name, tree] of model.measures) known.set(name, evaluate(tree, known, reward));
+    return known;
+  }
+
+  /** A row vector times a matrix, scaled to sum to one so that rounding errors cannot pile up. */
+  function advance(row, matrix) {
+    const next = new Float64Array(row.length);
+    for (let i = 0; i < row.length; i++) {
+      const weight = row[i], onward = matrix[i];
+      if (weight > 0) for (let j = 0; j < next.length; j++) next[j] += weight * onward[j];
+    }
+    return normalised(next);
+  }
+
+  function normalised(row) {
+    let total = 0;
+    for (let j = 0; j < row.length; j++) total += row[j];
+    for (let j = 0; j < row.length; j++) row[j] /= total;
+    return row;
+  }
+
+  /** exp(Qt), by uniformisation over a step with under one jump on average, then by squaring. */
+  function passage(out, time) {
+    const leaving = out.map((ways) => sum(ways.map(([, rate]) => rate)));
+    const fastest = 1.125 * Math.max(...leaving);
+    const halvings = Math.max(0, Math.ceil(Math.log2(fastest) + Math.log2(time)) + 2);
+    const step = time * 0.5 ** Math.floor(halvings / 2) * 0.5 ** Math.ceil(halvings / 2);
+    const from = [], to = [], chance = [];
+    out.forEach((ways, i) => {
+      for (const [target, rate] of [...ways, [i, fastest - leaving[i]]]) {
+        from.push(i), to.push(target), chance.push(rate * step);
+      }
+    });
+    let matrix = square(out.length).map((row, start) => {
+      let term = new Float64Array(row.length), next = new Float64Array(row.length);
+      row[start] = term[start] = 1;
+      for (let n = 1, growing = true; growing; n++, [term, next] = [next, term.fill(0)]) {
+        for (let k = 0; k < from.length; k++) next[to[k]] += (term[from[k]] * chance[k]) / n;
+        growing = false;
+        for (let j = 0; j < row.length; j++) {
+          growing ||= next[j] > 1e-17 * row[j];
+          row[j] += next[j];
+        }
+      }
+      return normalised(row);
+    });
+    for (let k = 0; k < halvings; k++) matrix = matrix.map((row) => advance(row, matrix));
+    return matrix;
+  }
+
+  /** Availability, unavailability or reliability at each of some increasing times. */
+  function overTime(model, values, measure, times) {
+    const out = waysOut(model, ratesAt(model, values), measure === "reliability");
+    let shares = Float64Array.from(out, (_, i) => i === model.initial);
+    let now = 0, step = NaN, matrix;
+    return times.map((time) => {
+      // Evenly spaced times share one matrix.
+      if (!(Math.abs(time - now - step) <= 1e-13 * step)) matrix = passage(out, (step = time - now));
+      shares = advance(shares, matrix);
+      now = time;
+      return shareOf(model, shares, measure !== "unavailability");
+    });
+  }
+
+  return { environment, brokenRule, solve, overTime };
+})();
