@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from relkit.model.display import Displayed
-from relkit.model.errors import InputError, located, unknown
-from relkit.model.reader import read_toml
+from relkit.model.errors import located, unknown
+from relkit.model.reader import build_from, read_toml
 from relkit.solve.model import Model, load_model
 
 if TYPE_CHECKING:
@@ -111,16 +111,7 @@ def load_paper(key: str) -> Paper:
     path = PAPERS / key / "paper.toml"
     with located(str(path)):
         entry = read_toml(path)[0]
-        entry["tables"] = {id: _build(Layout, each) for id, each in entry.get("tables", {}).items()}
-        return _build(Paper, entry | {"key": key, "folder": path.parent})
-
-
-def _build(kind: type, entry: dict[str, Any]) -> Any:
-    names = [each.name for each in fields(kind)]
-    for name in entry:
-        if name not in names:
-            raise unknown("key", name, names)
-    try:
-        return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()})
-    except TypeError as error:
-        raise InputError(str(error).partition("() ")[2]) from None
+        entry["tables"] = {
+            id: build_from(Layout, each) for id, each in entry.get("tables", {}).items()
+        }
+        return build_from(Paper, entry | {"key": key, "folder": path.parent})

@@ -1,5 +1,6 @@
 """Reading a model file."""
 
+import inspect
 import re
 import tomllib
 import unicodedata
@@ -57,6 +58,14 @@ def read_toml(path: Path) -> tuple[Entry, bool]:
         raise InputError(f"not valid TOML: {error}{_offending_line(text, error)}") from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("a value is nested too deeply, or a number is too long") from None
+
+
+def build_from(kind: type[Part], value: Any) -> Part:
+    """A dataclass from a TOML table whose keys are its fields."""
+    known = inspect.signature(kind).parameters
+    required = [name for name, each in known.items() if each.default is each.empty]
+    entry = _entry(value, known, required)
+    return kind(**{key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()})
 
 
 def _retyped(text: str) -> str:

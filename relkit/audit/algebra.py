@@ -1,0 +1,88 @@
+"""Printed expressions as SymPy, and whether two expressions are the same function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import flint
+import sympy
+
+from relkit.model.errors import unknown
+from relkit.model.expression import OPERATIONS, Node
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "exp": sympy.exp,
+    "sin": sympy.sin,
+    "cos": sympy.cos,
+    "sqrt": sympy.sqrt,
+    "log": sympy.log,
+}
+
+
+def symbol(name: str) -> sympy.Symbol:
+    return sympy.Symbol(name, positive=True)
+
+
+def to_sympy(node: Node, meaning: Callable[[str], sympy.Expr] = symbol) -> sympy.Expr:
+    """The tree as SymPy, with each name replaced by its `meaning`."""
+    children = [to_sympy(child, meaning) for child in node.children]
+    match node:
+        case ("num", (value, _)):
+            return sympy.Rational(value)
+        case ("name", (name,)):
+            return meaning(name)
+        case ("call", (name, *_)):
+            if name not in FUNCTIONS:
+                raise unknown("function", name, FUNCTIONS)
+            return FUNCTIONS[name](*children)
+    return OPERATIONS[node.op](*children)
+
+
+def exactly(value: Any) -> sympy.Expr:
+    """A number or SymPy expression as SymPy; a float becomes the decimal that it prints as."""
+    return sympy.Rational(str(value)) if isinstance(value, float) else sympy.S.One * value
+
+
+def value_at(expression: sympy.Expr, values: Mapping[str, Any]) -> sympy.Expr:
+    """The expression with the symbols that `values` names replaced."""
+    used = (each for each in expression.free_symbols if each.name in values)
+    return expression.xreplace({each: exactly(values[each.name]) for each in used})
+
+
+def identical(left: sympy.Expr, right: sympy.Expr) -> bool:
+    """Whether two expressions are equal for all values of their symbols: a proof, not a sample."""
+    difference = left - right
+    atoms = sorted(_atoms(difference), key=str)
+    ring = flint.fmpz_mpoly_ctx.get(("x", max(len(atoms), 1)))
+    variables, one = dict(zip(atoms, ring.gens(), strict=False)), ring.constant(1)
+
+    @cache
+    def quotient(term: sympy.Expr) -> tuple[Any, Any]:
+        if term in variables:
+            return variables[term], one
+        if term.is_Rational:
+            return one * int(term.p), one * int(term.q)
+        if term.is_Pow:
+            top, bottom = quotient(term.base)[:: 1 if term.exp > 0 else -1]
+            return top ** abs(int(term.exp)), bottom ** abs(int(term.exp))
+        top, bottom = quotient(term.args[0])
+        for above, below in map(quotient, term.args[1:]):
+            top = top * below + above * bottom if term.is_Add else top * above
+            bottom = bottom * below
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        return top, bottom
+
+    if quotient(difference)[0].is_zero():
+        return True
+    # Functions such as exp obey identities that polynomial algebra does not know.
+    return not all(atom.is_Symbol for atom in atoms) and sympy.simplify(difference) == 0
+
+
+def _atoms(term: sympy.Expr) -> set[sympy.Expr]:
+    """The parts in which the expression is a quotient of polynomials."""
+    if term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer):
+        return set().union(*map(_atoms, term.args))
+    return set() if term.is_Rational else {term}

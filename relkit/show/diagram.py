@@ -1,0 +1,108 @@
+"""A model's state diagram, and the tables of its states and parameters."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections import defaultdict
+from html import escape
+
+import pygraphviz
+
+from relkit.model.expression import plain_number
+from relkit.model.spec import Spec
+from relkit.show import markup
+from relkit.show.plots import fitted
+from relkit.show.tables import grid, row_heading, words
+from relkit.show.tex import greek
+
+MAX_DRAWN = 40, 150
+_LOWER, _RAISE = "\ue000", "\ue001"
+KEY = (
+    "Up states are rounded; down states are square, shaded and marked ✗. "
+    "The system starts in the state with the heavy border."
+)
+
+
+def state_diagram(model: Spec, direction: str = "TB") -> str:
+    """The diagram as inline SVG, with a key."""
+    if len(model.states) > MAX_DRAWN[0] or len(model.transitions) > MAX_DRAWN[1]:
+        limits = "{} states and {} transitions".format(*MAX_DRAWN)
+        return f'<p class="rk-note">No diagram is drawn past {limits}.</p>'
+    drawing = _graph(model, direction).draw(format="svg", prog="dot").decode()
+    drawing = re.sub(r'(?s)<title>.*?</title>|<!--.*?-->| id="\w+"', "", drawing)
+    drawing = drawing.replace(_LOWER, '<tspan baseline-shift="-22%" font-size="78%">')
+    drawing = drawing.replace(_RAISE, "</tspan>")
+    width = float(re.findall(r'viewBox="\S+ \S+ (\S+)', drawing)[0])
+    size = f' style="max-width: {1.15 * width:.0f}px; min-width: {0.62 * width:.0f}px"'
+    picture = fitted(drawing, f"State diagram: {model.title}", size)
+    dashed = " Dashed arrows are the ends of activities, at their rate if exponential."
+    return (
+        '<div class="rk-diagram rk-scroll mathjax_ignore tex2jax_ignore" tabindex="0">'
+        f'{picture}</div><p class="rk-note">{KEY}{dashed if model.activities else ""}</p>'
+    )
+
+
+def parameter_table(model: Spec) -> str:
+    rows = [
+        [
+            row_heading(markup.name(name)),
+            words(f"<code>{markup.text(name)}</code>"),
+            words(markup.text(each.meaning)),
+            plain_number(each.value),
+        ]
+        for name, each in model.parameters.items()
+    ]
+    return grid(["Symbol", "Name", "Meaning", "Value"], rows, "Parameters")
+
+
+def state_table(model: Spec) -> str:
+    rows = [
+        [
+            row_heading(markup.text(name)),
+            words("up" if state.up else "down"),
+            words(markup.text(state.label)),
+            *([words(markup.text(model.running.get(name, "")))] if model.activities else []),
+        ]
+        for name, state in model.states.items()
+    ]
+    return grid(["State", "System", "Meaning", "Activity"][: len(rows[0])], rows, "States")
+
+
+def _graph(model: Spec, direction: str) -> pygraphviz.AGraph:
+    graph = pygraphviz.AGraph(directed=True, strict=False)
+    graph.graph_attr.update(rankdir=direction, bgcolor="transparent", nodesep=0.22, ranksep=0.3)
+    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=11, margin="0.1,0.05")
+    graph.edge_attr.update(fontname="Helvetica", fontsize=13, arrowsize=0.7)
+    index = {name: at for at, name in enumerate(dict.fromkeys([model.initial, *model.states]))}
+    for name, at in index.items():
+        state = model.states[name]
+        lines = [name if state.up else f"{name} ✗", *textwrap.wrap(state.label, 17, max_lines=5)]
+        graph.add_node(
+            at,
+            label="\\n".join(map(_literal, lines)),
+            style="rounded" if state.up else "solid",
+            penwidth=2.6 if name == model.initial else 1,
+            **{"class": "rk-up" if state.up else "rk-down"},
+        )
+    arrows = defaultdict(list)
+    for move, rate in zip(model.transitions, model.rates, strict=True):
+        arrows[move.source, move.target, bool(move.activity)].append(_rate(rate.text))
+    for (source, target, timed), rates in arrows.items():
+        style = "dashed" if timed else "solid"
+        graph.add_edge(index[source], index[target], label=f" {' + '.join(rates)} ", style=style)
+    return graph
+
+
+def _literal(text: str) -> str:
+    """Text that Graphviz will not read as an escape, an entity or a tag."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text[:200])
+    return escape(printable).replace("\\", "\\\\")
+
+
+def _rate(text: str) -> str:
+    def symbol(word: re.Match[str]) -> str:
+        letter, subscript = greek(word[0])
+        return letter + (subscript and f"{_LOWER}{subscript}{_RAISE}")
+
+    return re.sub(r"\b[^\W\d]\w*", symbol, _literal(text).replace("**", "^").replace("*", "·"))

@@ -1,0 +1,110 @@
+"""The small pieces of HTML that every display is made from."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections.abc import Iterable, Mapping
+from functools import cache
+from html import escape
+from inspect import cleandoc
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from relkit.show.tex import name_tex
+
+STYLE = Path(__file__).with_name("style.css")
+
+
+def style() -> str:
+    return f'<style class="rk-style">{STYLE.read_text(encoding="utf-8")}</style>'
+
+
+def text(value: object) -> str:
+    """A user's text, which neither the browser nor MathJax will interpret."""
+    plain = escape(str(value))
+    if "$" in plain or "\\" in plain:
+        # MathJax pairs delimiters only within one run of text, and Jupyter looks for dollars.
+        marked = plain.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+        return f'<span class="mathjax_ignore tex2jax_ignore">{marked}</span>'
+    return plain
+
+
+def maths(tex: str) -> str:
+    return f'<span class="math">\\({escape(tex, quote=False)}\\)</span>'
+
+
+def name(parameter: str) -> str:
+    """A parameter's name as its symbol."""
+    return maths(name_tex(parameter)) if parameter.isidentifier() else text(parameter)
+
+
+def equation(left: str, pieces: Iterable[str]) -> str:
+    """An equation that wraps between its pieces, and scrolls if one piece is too wide."""
+    parts = [left + " = {}", *pieces] if left else pieces
+    return f'<div class="rk-equation" tabindex="0">{" ".join(map(maths, parts))}</div>'
+
+
+def prose(markdown: str) -> str:
+    """Markdown with ``$maths$``, as blocks. HTML in it stays text."""
+    return _parser().render(cleandoc(markdown))
+
+
+def phrase(markdown: str) -> str:
+    """Markdown with ``$maths$``, within a line."""
+    return _parser().renderInline(" ".join(markdown.split()))
+
+
+def number(value: Any, digits: int = 6) -> str:
+    if isinstance(value, Integral):
+        return f"{int(value):,}".replace("-", "−")
+    value = float(value)
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    return f"{value:.{digits}g}".replace("-", "−")
+
+
+def settings(values: Mapping[str, Any]) -> str:
+    """Such as ``λ = 0.5, μ = 2``."""
+    return ", ".join(
+        f"{name(key)} = {text(value) if isinstance(value, str) else number(value, 10)}"
+        for key, value in values.items()
+    )
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def badge(label: str, tone: str) -> str:
+    return f'<span class="rk-badge rk-{tone}">{escape(label)}</span>'
+
+
+def link(anchor: str, label: str) -> str:
+    return f'<a href="#{escape(anchor)}">{label}</a>'
+
+
+def download(filename: str, content: str, label: str) -> str:
+    data = base64.b64encode(content.encode()).decode()
+    target = f"data:text/{'csv' if filename.endswith('.csv') else 'plain'};base64,{data}"
+    return f'<a class="rk-download" download="{escape(filename)}" href="{target}">{label}</a>'
+
+
+def cite_slot(anchor: str) -> str:
+    """The place where the site adds "cite this"."""
+    return f'<div class="rk-cite" data-anchor="{escape(anchor)}"></div>'
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin)
+    parser.add_render_rule("math_inline", lambda _, tokens, i, *__: maths(tokens[i].content))
+    parser.add_render_rule(
+        "math_block",
+        lambda _, tokens, i, *__: equation("", ["\\displaystyle " + tokens[i].content.strip()]),
+    )
+    return parser

@@ -1,0 +1,97 @@
+"""Names and expressions as TeX, and as plain text with Greek letters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from relkit.model.expression import Node
+from relkit.model.text import GREEK
+
+_LETTERS = {name: letter for letter, name in GREEK.items()} | {"lam": "λ"}
+_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega")
+
+
+def greek(name: str) -> tuple[str, str]:
+    """A name's letter and its subscript: ``alpha_1`` gives ``("α", "1")``."""
+    head, _, subscript = name.partition("_")
+    if head in _LETTERS or len(head) == 1:
+        return _LETTERS.get(head, head), subscript
+    return name, ""
+
+
+def name_tex(name: str, symbols: Mapping[str, str] | None = None) -> str:
+    if symbols and name in symbols:
+        return symbols[name]
+    head, _, subscript = name.partition("_")
+    if head in _LETTERS or head in _CAPITALS:
+        head = "\\lambda" if head == "lam" else f"\\{head}"
+    elif re.fullmatch(r"[A-Za-z]\d+", name):
+        head, subscript = name[0], name[1:]
+    elif len(head) != 1:
+        return "\\mathrm{" + name.replace("_", "\\_") + "}"
+    return f"{head}_{{{subscript.replace('_', ',')}}}" if subscript else head
+
+
+def tree_pieces(node: Node, symbols: Mapping[str, str] | None = None) -> list[str]:
+    """TeX in the printed order, cut after each top-level term so that lines can wrap."""
+    if node.op == "+":
+        terms = [tree_tex(term, symbols, 1) for term in node.args]
+        return [terms[0], *("{}" + (t if t.startswith("-") else "+" + t) for t in terms[1:])]
+    if node.op == "*" and _size(node) > 24:
+        return [piece for factor in node.args for piece in _bracketed(factor, symbols)]
+    if node.op == "/" and max(map(_size, node.args)) > 30:
+        top, bottom = node.args
+        return [*_bracketed(top, symbols, True), "\\big/", *_bracketed(bottom, symbols, True)]
+    return [tree_tex(node, symbols)]
+
+
+def tree_tex(node: Node, symbols: Mapping[str, str] | None = None, around: int = 0) -> str:
+    def inner(child: Node, binding: int = 0) -> str:
+        return tree_tex(child, symbols, binding)
+
+    match node:
+        case ("num", (_, text)):
+            return re.sub(r"[eE]\+?(-?\d+)", r"\\times10^{\1}", text)
+        case ("name", (name,)):
+            return name_tex(name, symbols)
+        case ("call", ("exp", power)):
+            return f"e^{{{inner(power)}}}"
+        case ("call", (name, *arguments)):
+            return f"\\operatorname{{{name}}}({', '.join(map(inner, arguments))})"
+        case ("/", (top, bottom)):
+            binding, text = 4, f"\\dfrac{{{inner(top)}}}{{{inner(bottom)}}}"
+        case ("**", (base, power)):
+            binding, text = 4, f"{{{inner(base, 4)}}}^{{{inner(power)}}}"
+        case ("neg", (term,)):
+            binding, text = 2, "-" + inner(term, 2)
+        case ("*", (first, *others)):
+            later = (("\\cdot " if each.op == "num" else "") + inner(each, 2) for each in others)
+            binding, text = 3, " ".join([inner(first, 1), *later])
+        case _:
+            binding, text = 1, "".join(tree_pieces(node, symbols))
+    return f"\\left({text}\\right)" if binding <= around else text
+
+
+def sympy_pieces(expression: Any, symbols: Mapping[str, str] | None = None) -> list[str]:
+    """A SymPy object as TeX, with a sum cut after each term."""
+    import sympy
+
+    names = {each: name_tex(each.name, symbols) for each in expression.atoms(sympy.Symbol)}
+    terms = expression.as_ordered_terms() if isinstance(expression, sympy.Add) else [expression]
+    first, *others = (sympy.latex(term, symbol_names=names) for term in terms)
+    rest = ("{}" + (term if term.startswith("-") else "+" + term) for term in others)
+    return ["\\displaystyle " + piece for piece in (first, *rest)]
+
+
+def _bracketed(node: Node, symbols: Mapping[str, str] | None, always: bool = False) -> list[str]:
+    pieces = tree_pieces(node, symbols)
+    if node.op in ("+", "neg") or (always and node.children):
+        pieces[0] = "\\big[" + pieces[0]
+        pieces[-1] += "\\big]"
+    return pieces
+
+
+def _size(node: Node) -> int:
+    return sum(not each.children for each in node.walk())
