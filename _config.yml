@@ -1,1 +1,63 @@
+# Jupyter Book's settings. Build with `relkit build`, which runs the notebooks and generates pages.
 title: Reliability, Reproduced
+author: The Reliability, Reproduced contributors
+copyright: "2026"
+only_build_toc_files: true
+
+html:
+  # The site's address. Once it is set, every citation carries a full link.
+  baseurl: ""
+  favicon: _static/favicon.svg
+  home_page_in_navbar: false
+  extra_footer: Text under CC BY 4.0, code under the MIT licence. The papers belong to their authors.
+
+repository:
+  # The repository's address on GitHub. Once it is set, chapters get Binder and Colab buttons.
+  url: ""
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: https://mybinder.org
+  colab_url: https://colab.research.google.com
+
+execute:
+  execute_notebooks: "off" # papermill has run them
+  stderr_output: remove # what libraries say there depends on the machine
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
+
+latex:
+  use_jupyterbook_latex: false
+
+# papers.bib is generated from each paper.toml.
+bibtex_bibfiles: [papers.bib, references.bib]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - relkit.publish.extension
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    language: en
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_copy_source: false
+    html_use_index: false
+    myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    html_context:
+      default_mode: auto
+    html_theme_options:
+      footer_content_items: [extra-footer.html]
+      navbar_persistent: []
+      search_bar_text: Search the book
+      toc_title: On this page
+      use_download_button: false
+      use_fullscreen_button: false

@@ -7,6 +7,7 @@ parts:
   - caption: What follows
     chapters:
       - file: errata
+      - file: verdicts
   - caption: Use it yourself
     chapters:
   - caption: About the book

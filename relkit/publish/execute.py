@@ -17,12 +17,12 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import DeadKernelError
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 RECORD = "application/vnd.relkit.record+json"
+KERNEL_LOG = "kernel.log"
 
 # Whatever papermill would log reaches the user once, as a RunError.
 logging.getLogger("papermill").addHandler(logging.NullHandler())
@@ -83,6 +83,10 @@ class _Kernels:
             @property
             def kernel_spec(self) -> KernelSpec:
                 return spec
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                with (scratch / KERNEL_LOG).open("wb") as log:
+                    await super().start_kernel(stdout=log, stderr=log, **options)
 
         return OwnKernel
 
@@ -183,8 +187,10 @@ def _run(job: Job, kernels: _Kernels, report: Callable[[int, int], None]) -> nbf
                 error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
             )
             raise RunError(f"{_place(job, started)}\n{_brief(cause)}") from None
-        except DeadKernelError:
-            raise RunError(f"{_place(job, started)}\nThe kernel died.") from None
+        except RuntimeError:  # how jupyter_client and nbclient report a dead kernel
+            log = Path(scratch, KERNEL_LOG).read_text(encoding="utf-8", errors="replace")
+            last_words = _brief(log.strip().rpartition("\n")[2])
+            raise RunError(f"{_place(job, started)}\nThe kernel died. {last_words}") from None
     _write(executed, job)
     return executed
 
