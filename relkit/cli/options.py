@@ -1,0 +1,96 @@
+"""The arguments that several commands share, and how they are read."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from relkit.model.errors import InputError, quote, suggest
+
+if TYPE_CHECKING:
+    from relkit.audit.paper import Paper
+    from relkit.solve.model import Model
+
+
+def pairs(texts: Iterable[str] | None) -> dict[str, str]:
+    """Texts such as ``lam=0.5``, by name."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(
+                f"{quote(text)} is not NAME=VALUE; write it like lam=0.5, with no space"
+            )
+        if name in found:
+            raise InputError(f"{quote(name)} is given twice")
+        found[name] = value
+    return found
+
+
+def _checked(texts: list[str] | None) -> list[str] | None:
+    # Runs before the complaint about an extra argument, so "-p lam 0.5" gets the useful message.
+    pairs(texts)
+    return texts
+
+
+Source = Annotated[
+    str,
+    typer.Argument(metavar="PAPER|MODEL.toml", help="A name from 'relkit list', or a model file."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--parameter",
+        "-p",
+        metavar="NAME=VALUE",
+        callback=_checked,
+        help="Set a parameter, as in lam=0.5, lam=1e-3 or lam=1/3. Repeat it for more.",
+    ),
+]
+Variant = Annotated[
+    str | None, typer.Option("--variant", metavar="NAME", help="Use this variant of the model.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
+
+
+def paper_of(source: str) -> Paper | None:
+    """The paper that `source` names, or None if it names a file."""
+    from relkit.audit.paper import load_paper, paper_keys
+
+    if source in paper_keys():
+        return load_paper(source)
+    if os.path.isfile(inner := os.path.join(source, "model.toml")):
+        raise InputError(f"{quote(source)} is a folder. Did you mean {inner!r}?")
+    if not (os.path.exists(source) or source.lower().endswith(".toml") or os.sep in source):
+        raise InputError(
+            f"no paper or file is called {quote(source)}. {nearest(source, paper_keys())}"
+        )
+    return None
+
+
+def nearest(name: str, keys: list[str]) -> str:
+    """Like `suggest`, but one author's name is enough to find a paper."""
+    holding = [key for key in keys if len(name) > 2 and name.lower() in key]
+    return f"Did you mean {holding[0]!r}?" if len(holding) == 1 else suggest(name, keys)
+
+
+def model_of(source: str, variant: str | None, settings: Mapping[str, str]) -> Model:
+    from relkit.solve.model import load_model
+
+    model = paper.model if (paper := paper_of(source)) else load_model(source)
+    return (model if variant is None else model.variant(variant)).with_parameters(**settings)
+
+
+def make_way(path: Path, force: bool) -> None:
+    """Refuse a file that is already there, before any work is done for it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file")
+    if os.path.lexists(path) and not force:
+        raise InputError(
+            f"{path} is already there. Choose another name, or add --force to replace it."
+        )

@@ -1,0 +1,152 @@
+"""``relkit sweep``: measures over a grid of values, as CSV or as a plot."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from relkit.cli.options import Force, Settings, Source, Variant, make_way, model_of, pairs
+from relkit.cli.terminal import warn
+from relkit.model.errors import InputError, located, quote
+from relkit.model.expression import to_fraction
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from relkit.solve.model import Model
+
+POINTS = 51
+MAX_POINTS = 2_000_000
+PICTURES = (".png", ".svg", ".pdf")
+
+Measures = Annotated[
+    list[str] | None, typer.Argument(metavar="[MEASURE]...", help="By default, every measure.")
+]
+Over = Annotated[
+    list[str],
+    typer.Option(
+        "--over",
+        "-x",
+        metavar="NAME=VALUES",
+        help=f"A parameter, or the time t, and its values: a list such as 1,2,5, or "
+        f"START:STOP[:COUNT][:log] with both ends included ({POINTS} values by default). "
+        "Repeat it for a grid.",
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", "-o", metavar="FILE", help="Write a .csv, .png, .svg or .pdf file."),
+]
+
+
+def sweep(
+    source: Source,
+    over: Over,
+    measures: Measures = None,
+    parameter: Settings = None,
+    variant: Variant = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Vary parameters or time, and give CSV or a plot.
+
+    Without --out the CSV is printed. A plot has the first --over along its axis, a curve for each
+    combination of the others, and a panel for each measure.
+
+    \b
+    Examples:
+      relkit sweep el-said mtsf --over alpha_1=0.01:0.1:10
+      relkit sweep el-said reliability --over t=0:100 --over lam=0,0.3,0.7 --out r.png
+      relkit sweep gayathri --over alpha_1=1e-4:1:41:log --out sweep.csv
+    """
+    settings, ranges = pairs(parameter), pairs(over)
+    if "t" in settings and "t" not in ranges:
+        ranges["t"] = settings.pop("t")
+    for name in ranges.keys() & settings.keys():
+        raise InputError(f"{name} is both set with -p and varied with --over; drop one")
+    if out and out.suffix.lower() not in (".csv", *PICTURES):
+        raise InputError(f"{out} must end in .csv, {', '.join(PICTURES)}")
+    if out:
+        make_way(out, force)
+    model = model_of(source, variant, settings)
+    axes = {name: _values(name, text) for name, text in ranges.items()}
+    _check_count(math.prod(map(len, axes.values())))
+    table = model.sweep(*(measures or ()), **axes)
+    warn(model.warnings())
+    if out is None:
+        table.to_csv(sys.stdout, index=False, lineterminator="\n")
+        return
+    out.parent.mkdir(parents=True, exist_ok=True)
+    if out.suffix.lower() in PICTURES:
+        _plot(table, model, ranges, out)
+    else:
+        table.to_csv(out, index=False, lineterminator="\n")
+    typer.echo(f"Wrote {out}", err=True)
+
+
+def _values(name: str, text: str) -> Sequence[Any]:
+    import numpy as np
+
+    if ":" not in text:
+        return [each.strip() for each in text.split(",")]
+    with located(f"--over {name}"):
+        parts = re.fullmatch(r"([^:]+):([^:]+)(?::(\d{1,20}))?(:log)?", text)
+        if not parts or (count := int(parts[3] or POINTS)) < 2:
+            raise InputError(
+                f"{quote(text)} is not START:STOP:COUNT; the count is a whole number from 2, not a step"
+            )
+        _check_count(count)
+        ends = float(to_fraction(parts[1])), float(to_fraction(parts[2]))
+        if parts[4] and min(ends) <= 0:
+            raise InputError("a log range must stay above zero")
+    spaced: Any = np.geomspace if parts[4] else np.linspace
+    return [float(f"{value:.15g}") for value in spaced(*ends, count)]  # 0.3, not 0.30…04
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(f"{count:,} points are past the command's limit of {MAX_POINTS:,}")
+
+
+def _plot(table: pd.DataFrame, model: Model, ranges: Mapping[str, str], out: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from relkit.show.plots import COLOURS, DASHES, house_style
+
+    x, *others = ranges
+    measures = [name for name in table.columns if name not in ranges]
+    curves = list(table.groupby(others, sort=False)) if others else [((), table)]
+    if len(curves) > len(COLOURS):
+        raise InputError(
+            f"a plot holds up to {len(COLOURS)} curves, and this has {len(curves)}. "
+            "Give the later --over fewer values, or write a .csv file."
+        )
+    across = min(len(measures), 2 + (len(measures) > 4))
+    down = math.ceil(len(measures) / across)
+    meaning = "time" if x == "t" else x in model.parameters and model.parameters[x].meaning
+    with house_style():
+        figure = Figure(figsize=(1.5 + 4.8 * across, 0.6 + 3.4 * down))
+        for at, measure in enumerate(measures, 1):
+            axes = figure.add_subplot(down, across, at)
+            for (values, rows), dashes in zip(curves, DASHES, strict=False):
+                label = ", ".join(
+                    f"{name} = {value}" for name, value in zip(others, values, strict=True)
+                )
+                marker = "o" if len(rows) <= 12 else ""
+                axes.plot(rows[x], rows[measure], dashes=dashes, marker=marker, label=label)
+            axes.set_xlabel(f"{x}, {meaning}" if meaning else x, parse_math=False)
+            axes.set_ylabel(measure)
+            if ranges[x].endswith(":log"):
+                axes.set_xscale("log")
+            if others and at == 1:
+                axes.legend()
+        figure.suptitle(model.title, parse_math=False, fontsize="medium", wrap=True)
+        figure.savefig(out, dpi=150)
+    if gaps := [name for name in measures if not table[name].abs().lt(math.inf).all()]:
+        warn([f"not drawn where infinite or undefined: {', '.join(gaps)}"])

@@ -1,0 +1,62 @@
+"""What the commands print: aligned tables, JSON, warnings and errors."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import typer
+
+MAX_WARNINGS = 10
+
+
+def plain(text: object) -> str:
+    """A user's text on one line, without the characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def number(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
+    """The rows as lines. `sides` has < or > for each column, and its last is repeated."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = sides.ljust(len(widths), sides[-1])
+    return [
+        "  ".join(f"{plain(cell):{sides[at]}{widths[at]}}" for at, cell in enumerate(row)).rstrip()
+        for row in rows
+    ]
+
+
+def show_table(rows: Sequence[Sequence[str]], sides: str = "<") -> None:
+    """Print rows under the first, which is their heading."""
+    heading, *lines = aligned(rows, sides)
+    typer.secho(heading, bold=True)
+    typer.echo("\n".join(lines))
+
+
+def show_json(data: Any) -> None:
+    typer.echo(json.dumps(_finite(data), indent=2, allow_nan=False))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    every = list(warnings)
+    more = [f"and {len(every) - MAX_WARNINGS:,} more"] * (len(every) > MAX_WARNINGS)
+    for warning in every[:MAX_WARNINGS] + more:
+        typer.echo(f"{typer.style('warning:', fg='yellow')} {plain(warning)}", err=True)
+
+
+def fail(message: str) -> None:
+    lines = "\n".join(map(plain, message.split("\n")))
+    typer.echo(f"{typer.style('error:', fg='red', bold=True)} {lines}", err=True)
+
+
+def _finite(data: Any) -> Any:
+    """JSON has no infinity, so that becomes the string "inf"."""
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    return str(data) if isinstance(data, float) and not math.isfinite(data) else data

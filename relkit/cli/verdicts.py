@@ -1,0 +1,82 @@
+"""An audit in the terminal: the table with its wrong cells marked, then their causes."""
+
+import re
+import shutil
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import typer
+
+from relkit.audit.check import Audit
+from relkit.audit.slips.explanation import Explanation
+from relkit.audit.verdict import Cell
+from relkit.cli.terminal import aligned, plain
+from relkit.publish.report_causes import causes, cell_list, unexplained
+
+MARKS = {"differs": "!", "close": "~"}
+LONG_HEADER = 24
+
+
+def show_audit(audit: Audit, explanations: Sequence[Explanation]) -> None:
+    width = shutil.get_terminal_size((100, 24)).columns
+    typer.echo("\n".join([*_table(audit, width), _summary(audit)]))
+    wrap = textwrap.TextWrapper(min(width, 100), subsequent_indent="   ")
+    for number, tie in enumerate(causes(explanations), 1):
+        typer.echo()
+        if len(tie) > 1:
+            typer.echo(f"{number}. A tie: the table cannot tell these {len(tie)} causes apart.")
+        for each in tie:
+            bullet = " - " if len(tie) > 1 else f"{number}. "
+            typer.echo(wrap.fill(bullet + plain(each.description)))
+            if each.before and each.after:
+                typer.echo(f"   should be: {plain(each.before)}\n   as used:   {plain(each.after)}")
+            typer.echo(wrap.fill(f"   gives the printed digits of {cell_list(audit, each.cells)}"))
+    if left := unexplained(audit, explanations):
+        typer.echo("\n" + wrap.fill(f"For {cell_list(audit, left)}: no explanation found."))
+
+
+def _table(audit: Audit, width: int) -> Iterator[str]:
+    """The table in as many blocks of columns as the terminal needs."""
+    texts = {(cell.row, cell.column): _text(cell) for cell in audit.cells}
+    rows = range(1, len(audit.rows) + 1)
+    headers = [column.header for column in audit.columns]
+    if max(map(len, headers)) > LONG_HEADER:
+        yield from (f"c{at}: {plain(header)}" for at, header in enumerate(headers, 1))
+        yield ""
+        headers = [column.measure for column in audit.columns]
+    left = [["", *(f"r{row}" for row in rows)], *zip(audit.settings, *audit.rows, strict=True)]
+    blocks = [list(left)]
+    for at, header in enumerate(headers, 1):
+        column = [f"c{at}: {header}", *(texts.get((row, at), "") for row in rows)]
+        needed = sum(max(map(len, each)) + 2 for each in (*blocks[-1], column)) - 2
+        if needed > width and len(blocks[-1]) > len(left):
+            blocks.append(list(left))
+        blocks[-1].append(column)
+    for block in blocks:
+        heading, *lines = aligned(list(zip(*block, strict=True)), "<>")
+        yield typer.style(heading, bold=True)
+        yield from (re.sub(r"[!~] [^!~]+?\)", _coloured, line) for line in lines)
+        yield ""
+
+
+def _text(cell: Cell) -> str:
+    if cell.verdict == "match":
+        return cell.printed
+    # Rounded like the print, a value of another size could lose all its digits.
+    tiny = abs(cell.recomputed) < abs(cell.value) / 100
+    ours = f"{cell.recomputed:.{max(cell.digits, 3)}g}" if tiny else cell.like(cell.recomputed)
+    return f"{MARKS[cell.verdict]} {cell.printed} ({ours})"
+
+
+def _coloured(marked: re.Match[str]) -> str:
+    return typer.style(marked[0], fg="red" if marked[0][0] == MARKS["differs"] else "yellow")
+
+
+def _summary(audit: Audit) -> str:
+    counts = audit.counts
+    parts = [f"{counts['match']} of {len(audit.cells)} cells match"]
+    if counts["close"]:
+        parts.append(f"{counts['close']} close (~)")
+    if counts["differs"]:
+        parts.append(f"{counts['differs']} differ{'s' * (counts['differs'] == 1)} (!)")
+    return ", ".join(parts) + "." + " The model's value is in brackets." * (len(parts) > 1)
