@@ -1,0 +1,143 @@
+"""The balance of an irreducible chain, by the elimination of Grassmann, Taksar and Heyman.
+
+To eliminate state k is to watch the chain only while it is elsewhere. That leaves a chain again,
+with rates ``r[i, j] + r[i, k] * r[k, j] / q[k]``, where ``q[k]`` is the sum of the rates out of k.
+When one state is left it gets weight 1, and the others follow in reverse order from
+``w[k] * q[k] = sum(w[i] * r[i, k])``.
+
+Nothing is subtracted, so floats lose no digits to cancellation. Nothing is compared either, so the
+same lines serve any type with ``+``, ``*`` and ``/``: floats, arrays, fractions and formulas.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from relkit.solve.graph import MAX_WORK, plan
+
+Number = Any
+#: The rate of each arc, by (source, target). No rate is zero, and no arc is a loop.
+Rates = Mapping[tuple[int, int], Number]
+#: Given a letter, the states it refers to and a value, returns what is to stand for the value.
+Namer = Callable[[str, tuple[int, ...], Number], Number]
+Rows = dict[int, dict[int, Number]]
+#: A state, its total rate out, and the rates into it, at the moment of its elimination.
+Step = tuple[int, Number, dict[int, Number]]
+
+BLOCK = 96
+#: Underflow moves a flow by about 1e-308 at most, which is nothing to flows above this.
+SMALLEST_FLOW = 1e-280
+
+
+def total(values: Iterable[Number]) -> Number:
+    """Add numbers of any type, without starting from a zero that would cost an array operation."""
+    rest = iter(values)
+    return sum(rest, next(rest, 0))
+
+
+def balance(
+    rates: Rates, keep: int, one: Number = 1, limit: int = MAX_WORK, name: Namer | None = None
+) -> dict[int, Number]:
+    """Return weights in proportion to the long-run time in each state, with `one` at `keep`."""
+    steps, _ = _eliminate(rates, plan(tuple(rates), keep, limit=limit).order, name)
+    return _substitute(steps, {keep: one}, name)
+
+
+def balance_floats(rates: Rates, keep: int) -> dict[int, float]:
+    """Do as `balance` for floats, eliminating a large dense core by matrix products.
+
+    Raises
+    ------
+    ArithmeticError
+        If the range of floats may have changed a weight.
+    """
+    route = plan(tuple(rates), keep, leave_core=True)
+    steps, rows = _eliminate(rates, route.order)
+    weights, exits = _balance_core(rows, route.core) if len(route.core) > 1 else ({keep: 1.0}, {})
+    weights = _substitute(steps, weights)
+    exits.update((state, out) for state, out, _ in steps)
+    # Every cut of the chain carries at least the smallest of these flows.
+    floor = SMALLEST_FLOW * sum(weights.values()) * max(1.0, *rates.values(), 1.0)
+    if not all(floor <= weights[state] * out < math.inf for state, out in exits.items()):
+        raise FloatingPointError("the weights span more than floats can hold")
+    return weights
+
+
+def _eliminate(
+    rates: Rates, order: Iterable[int], name: Namer | None = None
+) -> tuple[list[Step], Rows]:
+    """Eliminate states in the given order. Return the steps, and the rates that remain."""
+    rows: Rows = {}
+    sources: dict[int, set[int]] = {}
+    for (i, j), rate in rates.items():
+        rows.setdefault(i, {})[j] = rate
+        sources.setdefault(j, set()).add(i)
+    steps = []
+    for k in order:
+        onward = rows.pop(k)
+        inward = {i: rows[i].pop(k) for i in sorted(sources.pop(k))}
+        if name:
+            onward = {j: name("r", (k, j), rate) for j, rate in onward.items()}
+            inward = {i: name("r", (i, k), rate) for i, rate in inward.items()}
+        out = total(onward.values())
+        if name:
+            out = name("q", (k,), out)
+        for j, rate in onward.items():
+            bypassed = [i for i in inward if i != j]
+            sources[j].remove(k)
+            sources[j].update(bypassed)
+            chance = rate / out if bypassed and len(onward) > 1 else None
+            for i in bypassed:
+                row, added = rows[i], inward[i] if chance is None else inward[i] * chance
+                row[j] = row[j] + added if j in row else added
+        steps.append((k, out, inward))
+    return steps, rows
+
+
+def _substitute(
+    steps: list[Step], weights: dict[int, Number], name: Namer | None = None
+) -> dict[int, Number]:
+    """Extend the weights of the states that were kept to those that were eliminated."""
+    for k, out, inward in reversed(steps):
+        weight = total(weights[i] * rate for i, rate in inward.items()) / out
+        weights[k] = name("w", (k,), weight) if name else weight
+    return weights
+
+
+def _balance_core(rows: Rows, core: tuple[int, ...]) -> tuple[dict[int, float], dict[int, float]]:
+    """Eliminate all but the last state a block at a time. Return weights and total rates out."""
+    size, index = len(core), {state: i for i, state in enumerate(core)}
+    matrix = np.zeros((size, size))
+    for state, row in rows.items():
+        matrix[index[state], [index[target] for target in row]] = list(row.values())
+    blocks = [(start, min(start + BLOCK, size - 1)) for start in range(0, size - 1, BLOCK)]
+    weights, exits = np.ones(size), np.empty(size - 1)
+    with np.errstate(all="ignore"):
+        for start, end in blocks:
+            block, rest = slice(start, end), slice(end, size)
+            times, exits[block] = _mean_times(matrix[block, block], matrix[block, rest].sum(axis=1))
+            matrix[block, block] = times
+            matrix[rest, rest] += matrix[rest, block] @ (times @ matrix[block, rest])
+        for start, end in reversed(blocks):
+            block, rest = slice(start, end), slice(end, size)
+            weights[block] = weights[rest] @ matrix[rest, block] @ matrix[block, block]
+    return (
+        dict(zip(core, weights.tolist(), strict=True)),
+        dict(zip(core[:-1], exits.tolist(), strict=True)),
+    )
+
+
+def _mean_times(inside: np.ndarray, leaving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean time in state j of a block from entering at i, and each pivot's rate out."""
+    size = len(leaving)
+    table = np.column_stack([inside, leaving, np.eye(size)])
+    exits = np.empty(size)
+    for k in range(size):
+        live = slice(k + 1, size + k + 2)
+        exits[k] = table[k, k + 1 : size + 1].sum()
+        onward = table[k, live] / exits[k]
+        table[:, live] += np.outer(table[:, k], onward)
+        table[k, live] = onward
+    return table[:, size + 1 :], exits
