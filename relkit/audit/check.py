@@ -9,8 +9,9 @@ from os import PathLike
 from typing import Any
 
 from relkit.audit.slips.explanation import Explanation
+from relkit.audit.slips.search import Outcome, search
 from relkit.audit.table import Table, read_table
-from relkit.audit.table_headers import TIME, TIMED, Column, Layout, read_layout, setting_scale
+from relkit.audit.table_headers import TIME, Column, Layout, read_layout, setting_scale
 from relkit.audit.table_numbers import Number, Printed, read_number, read_setting
 from relkit.audit.verdict import VERDICTS, Cell, Verdict, judge, to_float
 from relkit.model.display import Displayed
@@ -57,7 +58,7 @@ class Audit(Displayed):
     row_values: tuple[Mapping[str, Fraction], ...]
     warnings: tuple[str, ...] = ()
     formula: Formulas = None
-    _searches: dict[str, list[Explanation]] = field(default_factory=dict, init=False)
+    _searches: dict[str, Outcome] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
@@ -94,22 +95,25 @@ class Audit(Displayed):
         list of Explanation
             Simplest first, and empty if no cause has enough evidence.
         """
+        return list(self._outcome(formula).explanations)
+
+    def _outcome(self, formula: Formulas) -> Outcome:
         formula = self.formula if formula is None else formula
-        key = repr(formula)
-        if key not in self._searches:
-            self._searches[key] = []
-        return list(self._searches[key])
+        if repr(formula) not in self._searches:
+            self._searches[repr(formula)] = search(self, formula)
+        return self._searches[repr(formula)]
 
     def to_json(self, formula: Formulas = None) -> dict[str, Any]:
         """The cells, the explanations from `search` and the warnings, as plain data."""
-        explanations = self.search(formula)
+        explanations, skipped = self.search(formula), self._outcome(formula).skipped
+        limit = f"the search reached its limit of work, and left out: {'; '.join(skipped)}"
         explained = {id for explanation in explanations for id in explanation.cells}
         return {
             "cells": [cell.to_json() for cell in self.cells],
             "counts": self.counts,
             "explanations": [explanation.to_json() for explanation in explanations],
             "unexplained": [cell.id for cell in self.differing if cell.id not in explained],
-            "warnings": list(self.warnings),
+            "warnings": [*self.warnings, *[limit] * bool(skipped)],
         }
 
 
@@ -223,11 +227,8 @@ def _cell(
     number: Printed,
 ) -> Cell:
     column = layout.columns[index]
-    parameters = {name: v for name, v in row_values.items() if name not in layout.variables}
-    parameters |= column.fixed
-    parameters |= {name: row_values[v] for name, v in column.linked.items() if v in row_values}
+    parameters = column.settings(row_values, model)
     t = parameters.pop(TIME, None)
-    t = t if column.measure in TIMED else None
     true: Number = model.with_parameters(**parameters).exact(column.measure, t=t) / column.scale
     if isinstance(true, float):
         number = replace(number, compared=GENERAL_DIGITS)

@@ -64,17 +64,26 @@ class Column:
     scale: Fraction = Fraction(1)
     position: int = 0
 
+    def settings(self, row: Mapping[str, Fraction], model: Spec) -> dict[str, Fraction]:
+        """The parameters, and the time, that this column's cell has in a row with these values."""
+        values = {name: row[name] for name in row if name == TIME or name in model.setting_names}
+        values |= {name: row[axis] for name, axis in self.linked.items() if axis in row}
+        values |= self.fixed
+        return {name: x for name, x in values.items() if name != TIME or self.measure in TIMED}
+
+    def axis(self, name: str, row: Mapping[str, Fraction]) -> str:
+        """The row variable that sets `name` in this column, or "" if none does."""
+        axis = self.linked.get(name, name)
+        untimed = name == TIME and self.measure not in TIMED
+        return axis if axis in row and name not in self.fixed and not untimed else ""
+
 
 @dataclass(frozen=True)
 class Layout:
-    """The name that each setting column sets, by position, and the checked columns.
-
-    `variables` are the settings that are no parameter and act only through brackets.
-    """
+    """The name that each setting column sets, by position, and the checked columns."""
 
     settings: Mapping[int, str]
     columns: tuple[Column, ...]
-    variables: frozenset[str]
     warnings: tuple[str, ...]
 
 
@@ -88,7 +97,7 @@ def read_layout(table: Table, model: Spec) -> Layout:
             continue
         with located(f"{table.source}, column {quote(header)}"):
             stem = _stem(header)
-            name = _name(stem, (*settable, *measures), model)
+            name = find_name(stem, (*settable, *measures), model)
             if name in measures:
                 columns.append((position, name))
             elif name is not None and _SETTINGS.search(plain(header)):
@@ -102,7 +111,7 @@ def read_layout(table: Table, model: Spec) -> Layout:
     settings = {at: name for at, name in names.items() if name in settable or name in variables}
     for position in sorted(names.keys() - settings.keys()):
         warnings.append(_left_out(table, position, (*measures, *settable)))
-    layout = Layout(settings, checked, frozenset(variables), tuple(warnings))
+    layout = Layout(settings, checked, tuple(warnings))
     _check_layout(table, layout, measures)
     return layout
 
@@ -133,7 +142,7 @@ def _key(name: str) -> str:
     return fold(re.sub(r"[-.^]", "", name))
 
 
-def _name(text: str, known: Collection[str], model: Spec) -> str | None:
+def find_name(text: str, known: Collection[str], model: Spec) -> str | None:
     """The known name that `text` spells: itself, or else in another case, alphabet or wording."""
     if text in known:
         return text
@@ -173,14 +182,14 @@ def _column(
     with located(f"{table.source}, column {quote(header)}"):
         for setting in filter(str.strip, re.split(r";|,(?=[^,;=]*=)", inside)):
             key, _, text = (part.strip() for part in setting.partition("="))
-            name = _name(key, settable, model)
+            name = find_name(key, settable, model)
             if name is None:
                 raise unknown("parameter", key, settable)
             if name in fixed or name in linked:
                 raise InputError(f"sets {name} twice")
             if (value := _value(text)) is not None:
                 fixed[name] = value
-            elif text and (variable := _name(text, list(others.values()), model)):
+            elif text and (variable := find_name(text, list(others.values()), model)):
                 linked[name] = variable
             else:
                 raise InputError(f"{name} = {quote(text)} is neither a number nor a column's name")

@@ -1,0 +1,225 @@
+"""The search for causes: single slips first, and pairs only for what those leave unexplained."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relkit.audit.slips.chains import Chains
+from relkit.audit.slips.costs import Costs, name_coefficients
+from relkit.audit.slips.dials import find_dials
+from relkit.audit.slips.evidence import FAMILY_COST, Cause, Scales, Slip
+from relkit.audit.slips.explanation import Explanation
+from relkit.audit.slips.grid import Array, Grid
+from relkit.audit.slips.hypotheses import Budget, Hypotheses
+from relkit.audit.slips.model_slips import model_edits
+from relkit.audit.slips.printed_formula import Formula, read_formulas
+from relkit.audit.slips.trials import Bench, Trials
+from relkit.audit.slips.typos import Typo, find_typos
+from relkit.audit.verdict import Cell
+from relkit.model.expression import Node, from_tree
+
+if TYPE_CHECKING:
+    from relkit.audit.check import Audit
+
+#: The work allowed, in nominal microseconds.
+BUDGET = 4_000_000
+MAX_EDITS = 20_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a search found, and the kinds of hypothesis that were too many to try."""
+
+    explanations: tuple[Explanation, ...] = ()
+    skipped: tuple[str, ...] = ()
+
+
+def search(audit: Audit, formula: str | Mapping[str, str] | None = None) -> Outcome:
+    """Look for the causes of the differing cells of `audit`."""
+    measures = list(dict.fromkeys(column.measure for column in audit.columns))
+    trees = read_formulas(formula, audit.model, measures)
+    if not audit.differing:
+        return Outcome()
+    with np.errstate(all="ignore"):
+        inquiry = _Inquiry(audit, trees)
+        inquiry.run()
+        skipped = inquiry.budget.skipped if inquiry.unexplained.any() else []
+        return Outcome(tuple(inquiry.explanations()), tuple(dict.fromkeys(skipped)))
+
+
+class _Inquiry:
+    """Gathers causes in stages, and after each one chooses afresh among all of them."""
+
+    def __init__(self, audit: Audit, trees: Mapping[str, Node]) -> None:
+        model, self.labels = name_coefficients(audit.model)
+        self.grid = grid = Grid.of(audit, model)
+        self.scales, self.budget = Scales(grid), Budget(BUDGET)
+        most = BUDGET / 2 / Chains(model, []).effort(bool(grid.timed[grid.differs].all()))
+        edits, self.budget.skipped = model_edits(audit.model, int(min(most, MAX_EDITS)))
+        chains = Chains(model, edits)
+        self.formulas = [Formula(name, trees, chains) for name in trees if name in grid.measures]
+        dials = find_dials(grid, self.labels)
+        self.model, *self.printed = (
+            Hypotheses(Bench(grid, source, dials, self.labels), self.scales, self.budget)
+            for source in (chains, *self.formulas)
+        )
+        self.causes: list[Cause] = []
+        self.probed: set[int] = set()
+        self._add([])
+
+    def run(self) -> None:
+        if not self.unexplained.any() and not self.grid.failing(self.grid.differs):
+            return
+        self.unexplained = self.grid.differs
+        swaps = [swap for swap, _ in self.model.swaps(self.unexplained)]
+        whole = [swap.causes(Trials.of(), int(np.argmax(self.grid.differs))) for swap in swaps]
+        self.causes += [*self.model.rescaled(), *(cause for each in whole for cause in each)]
+        self.causes += [cause for formula in self.formulas for cause in self._as_printed(formula)]
+        self._singles(self.model.probes(self.unexplained, 2))
+        self._add(self._costs(Trials.of()))
+        self._singles(self.model.probes(self.unexplained, 4))
+        if self.unexplained.sum() > 1:
+            self._pairs()
+
+    def _singles(self, probes: list[int]) -> None:
+        for number, at in enumerate(probes):
+            if at not in self.probed and (number == 0 or self.unexplained[at]):
+                self.probed.add(at)
+                self._add([cause for each in self._benches(at) for cause in each.singles(at)])
+
+    def _pairs(self) -> None:
+        for swap, columns in list(self.model.swaps(self.unexplained)):
+            inside = self.unexplained & np.isin(self.grid.column, columns)
+            self._add([cause for at in swap.probes(inside, 1)[:1] for cause in swap.singles(at)])
+        tried = np.zeros_like(self.unexplained)
+        for attempt in range(3):
+            probes = self.model.probes(self.unexplained & ~tried, 1)
+            if self.unexplained.sum() < 2 or not probes:
+                return
+            at = min(probes, key=self.model.bench.effort)
+            for each in reversed(self._benches(at)):
+                self._add(each.pairs(at) if self.unexplained[at] else [])
+            if attempt == 0:
+                self._add(
+                    self._costs(Trials.of([np.arange(1, len(self.model.bench.source.touched))]))
+                )
+            # Another probe is worth trying only where other slips may be at work.
+            tried |= self.grid.measures == self.grid.measures[at]
+
+    def _benches(self, at: int) -> list[Hypotheses]:
+        pairs = zip(self.printed, self.formulas, strict=True)
+        return [self.model, *(each for each, f in pairs if f.measure == self.grid.measures[at])]
+
+    def _costs(self, trials: Trials) -> Iterator[Cause]:
+        """Fitted costs under each trial: in the whole table, or alone in any narrower scope."""
+        bench, seen = self.model.bench, set()
+        for scope in self.scales.scopes if len(trials) == 1 else self.scales.scopes[:1]:
+            costs = Costs.within(bench, scope, self.labels)
+            if costs is None or not (costs.scope.cells & self.unexplained).any():
+                continue
+            cells, count = costs.scope.cells, len(costs.unknowns)
+            work = (count + 1) * (len(trials) * (count + 6) + cells.sum())
+            effort = work * bench.effort(int(np.argmax(cells)))
+            if cells.tobytes() in seen or not self.budget.allows("fitted costs", effort):
+                continue
+            seen.add(cells.tobytes())
+            likely = trials if len(trials) == 1 else costs.plausible(trials)[:5]
+            for trial in (likely[row : row + 1] for row in range(len(likely))):
+                if fit := costs.fit(trial):
+                    yield from self.scales.causes((*bench.slips(trial), fit[0]), fit[1])
+
+    def _as_printed(self, formula: Formula) -> Iterator[Cause]:
+        """The printed formula as the cause, with each single change that makes it the model's."""
+        grid, chains = self.grid, formula.chains
+        values = Bench(grid, formula).values(Trials.of(), np.arange(len(grid.cells)))[0]
+        if not (causes := self.scales.causes((), values)):
+            return
+        # Compare away from the table's own values, where two symbols may happen to be equal.
+        spread = np.random.default_rng(0).uniform(0.7, 1, grid.inputs.shape)
+        elsewhere = replace(grid, inputs=grid.inputs * spread)
+        mending = Formula(formula.measure, formula.trees, chains, mending=True)
+        edits, cells = np.arange(1, len(mending.touched)), np.flatnonzero(causes[0].hits)[:3]
+        right = Bench(elsewhere, chains).values(Trials.of(), cells)
+        mended = Bench(elsewhere, mending).values(Trials.of([edits]), cells)
+        mends = edits[np.isclose(mended, right, rtol=1e-9, atol=0).all(axis=1)]
+        words = f"The values follow the printed formula for {formula.measure}, not the model."
+        text = str(from_tree(formula.trees[formula.measure]))
+        slips = [mending.slip(edit, backwards=True) for edit in mends]
+        for slip in slips or [Slip("formula", words, formula.measure, text, FAMILY_COST, 0)]:
+            yield from (replace(cause, slips=(slip,)) for cause in causes)
+
+    def _add(self, causes: list[Cause] | Iterator[Cause]) -> None:
+        """Choose among the causes so far, and look for typos in what they leave."""
+        self.causes += causes
+        self.groups = self.scales.choose(self.causes)
+        self.meant, left = self.grid.recomputed.copy(), self.grid.differs.copy()
+        for (best, _), *_ in reversed(self.groups):
+            self.meant[best.hits | best.misses] = best.values[best.hits | best.misses]
+            left &= ~best.hits
+        self.typos = find_typos(self.grid, self.meant, left)
+        left[[typo.at for typo in self.typos]] = False
+        self.unexplained: Array = left
+
+    def explanations(self) -> Iterator[Explanation]:
+        """Single slips before pairs; among those, the one that explains more cells first."""
+        groups, left = [], self.grid.wrong.copy()
+        for group in self.groups:
+            found = [self._explained(cause, evidence, left) for cause, evidence in group]
+            groups.append((len(group[0][0].slips), found))
+            left &= ~group[0][0].hits
+        groups += [self._mistyped(typo) for typo in self.typos]
+        groups.sort(key=lambda group: (group[0], -len(group[1][0].cells)))
+        for number, (_, tied) in enumerate(groups, 1):
+            yield from (replace(each, group=number, tied=len(tied) > 1) for each in tied)
+
+    def _explained(self, cause: Cause, evidence: float, left: Array) -> Explanation:
+        cells = (
+            (self.grid.cells[at], cause.values[at]) for at in np.flatnonzero(cause.hits & left)
+        )
+        values = {cell.id: _inside(cell, value) for cell, value in cells if cell}
+        slips, words = cause.slips, cause.scope.words
+        return Explanation(
+            "+".join(slip.kind for slip in slips),
+            " ".join([f"In {words} only."] * bool(words) + [slip.description for slip in slips]),
+            tuple(values),
+            values,
+            sum(slip.choices for slip in slips) + bool(words),
+            "; ".join(slip.before for slip in slips),
+            "; ".join(slip.after for slip in slips),
+            evidence,
+        )
+
+    def _mistyped(self, typo: Typo) -> tuple[int, list[Explanation]]:
+        """How many slips a typo rests on, itself included, and its explanations."""
+        cell = self.grid.cells[typo.at]
+        assert cell is not None
+        alone = self.meant[typo.at] == cell.recomputed
+        note = (
+            ""
+            if alone
+            else f" That is after the other slip; the model gives {cell.like(cell.recomputed)}."
+        )
+        values = {cell.id: _inside(cell, float(cell.value))}
+        return 1 if alone else 3, [
+            Explanation(
+                s.kind,
+                s.description + note,
+                (cell.id,),
+                values,
+                1,
+                s.before,
+                s.after,
+                typo.evidence,
+            )
+            for s in typo.slips
+        ]
+
+
+def _inside(cell: Cell, value: float) -> float:
+    """`value`, moved by a rounding error if it lies on the very edge of the printed digits."""
+    nearby = (float(value) * factor for factor in (1, 1 + 4e-14, 1 - 4e-14))
+    return next(filter(cell.accepts, nearby), float(value))
