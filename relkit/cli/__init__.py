@@ -64,9 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return app(arguments, prog_name="relkit", standalone_mode=False) or 0
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
-        fail(
-            f"{error.format_message()}\nSee '{context.command_path if context else 'relkit'} --help'."
-        )
+        path = context.command_path if context else "relkit"
+        fail(f"{error.format_message()}\nSee '{path} --help'.")
     except InputError as error:
         fail(str(error))
     except OSError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -122,9 +123,8 @@ def new(name: Folder, origin: Origin = None) -> None:
 
 
 def _table(source: str, name: str, sheet: str | None) -> Table:
-    from relkit.audit.table import parse_table, read_table
+    from relkit.audit.table import MAX_BYTES, parse_table, read_table
     from relkit.model.files import decode
-    from relkit.model.reader import MAX_BYTES
 
     if name == "-":
         with located("standard input"):
@@ -132,10 +132,12 @@ def _table(source: str, name: str, sheet: str | None) -> Table:
                 raise InputError(f"is larger than the limit of {MAX_BYTES / 1e6:g} MB")
             text = decode(data)[0]
         return parse_table(text)
-    numbered = name.removeprefix("table-").replace(".", "-")
-    if numbered[:1].isdigit() and numbered[-1].isdigit() and not os.path.exists(name):
-        if paper := paper_of(source):
-            return paper.table(numbered)
+    if (
+        re.fullmatch(r"\d[\d.-]*", name)
+        and not os.path.isfile(name)
+        and (paper := paper_of(source))
+    ):
+        return paper.table(name.replace(".", "-"))
     return read_table(name, sheet)
 
 

@@ -59,18 +59,26 @@ Force = Annotated[bool, typer.Option("--force", help="Replace files that are alr
 
 
 def paper_of(source: str) -> Paper | None:
-    """The paper that `source` names, or None if it names a file."""
+    """The paper that `source` names, if it names one."""
     from relkit.audit.paper import load_paper, paper_keys
 
-    if source in paper_keys():
-        return load_paper(source)
-    if os.path.isfile(inner := os.path.join(source, "model.toml")):
+    return load_paper(source) if source in paper_keys() else None
+
+
+def model_path(source: str) -> Path:
+    """The model file of a chapter, or else the file that `source` itself names."""
+    from relkit.publish.sources import PAPERS
+
+    models = {path.parent.name: path for path in sorted(PAPERS.glob("*/model.toml"))}
+    if source in models:
+        return models[source]
+    if os.path.isfile(inner := os.path.join(source, "model.toml")) and source:
         raise InputError(f"{quote(source)} is a folder. Did you mean {inner!r}?")
     if not (os.path.exists(source) or source.lower().endswith(".toml") or os.sep in source):
         raise InputError(
-            f"no paper or file is called {quote(source)}. {nearest(source, paper_keys())}"
+            f"no paper or file is called {quote(source)}. {nearest(source, [*models])}"
         )
-    return None
+    return Path(source)
 
 
 def nearest(name: str, keys: list[str]) -> str:
@@ -82,7 +90,7 @@ def nearest(name: str, keys: list[str]) -> str:
 def model_of(source: str, variant: str | None, settings: Mapping[str, str]) -> Model:
     from relkit.solve.model import load_model
 
-    model = paper.model if (paper := paper_of(source)) else load_model(source)
+    model = load_model(model_path(source))
     return (model if variant is None else model.variant(variant)).with_parameters(**settings)
 
 

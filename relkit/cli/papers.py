@@ -1,5 +1,7 @@
 """``relkit list`` and ``relkit params``: what there is to run, and what can be set."""
 
+from typing import Any
+
 import typer
 
 from relkit.cli.options import AsJson, Source, Variant, model_of, paper_of
@@ -16,21 +18,19 @@ def list_papers(as_json: AsJson = False) -> None:
       relkit list --json
     """
     from relkit.audit.paper import load_paper, paper_keys
-    from relkit.publish.run_chapters import other_chapters
+    from relkit.publish.run_chapters import chapter_keys, load_chapter
 
-    entries = [
-        {"key": paper.key, "paper": True, "authors": list(paper.authors), "title": paper.title}
+    entries: list[dict[str, Any]] = [
+        {"key": paper.key, "authors": paper.authors, "title": paper.title}
         for paper in map(load_paper, paper_keys())
     ] + [
-        {"key": key, "paper": False, "authors": [], "title": title}
-        for key, title in other_chapters().items()
+        {"key": key, "authors": (), "title": f"{load_chapter(key).title} (our analysis)"}
+        for key in chapter_keys()
+        if key not in paper_keys()
     ]
     if as_json:
         return show_json(entries)
-    rows = [
-        [str(e["key"]), f"{e['title']}{'' if e['paper'] else ' (our analysis)'}"] for e in entries
-    ]
-    show_table([["name", "title"], *rows])
+    show_table([["name", "title"], *([entry["key"], entry["title"]] for entry in entries)])
 
 
 def params(source: Source, variant: Variant = None, as_json: AsJson = False) -> None:

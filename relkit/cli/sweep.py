@@ -26,7 +26,7 @@ MAX_POINTS = 2_000_000
 PICTURES = (".png", ".svg", ".pdf")
 
 Measures = Annotated[
-    list[str] | None, typer.Argument(metavar="[MEASURE]...", help="By default, every measure.")
+    list[str] | None, typer.Argument(metavar="MEASURE", help="By default, every measure.")
 ]
 Over = Annotated[
     list[str],
@@ -99,7 +99,7 @@ def _values(name: str, text: str) -> Sequence[Any]:
         parts = re.fullmatch(r"([^:]+):([^:]+)(?::(\d{1,20}))?(:log)?", text)
         if not parts or (count := int(parts[3] or POINTS)) < 2:
             raise InputError(
-                f"{quote(text)} is not START:STOP:COUNT; the count is a whole number from 2, not a step"
+                f"{quote(text)} is not START:STOP:COUNT with a whole COUNT of 2 or more"
             )
         _check_count(count)
         ends = float(to_fraction(parts[1])), float(to_fraction(parts[2]))

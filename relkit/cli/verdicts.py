@@ -28,9 +28,12 @@ def show_audit(audit: Audit, explanations: Sequence[Explanation]) -> None:
         for each in tie:
             bullet = " - " if len(tie) > 1 else f"{number}. "
             typer.echo(wrap.fill(bullet + plain(each.description)))
-            if each.before and each.after:
+            if each.before and each.after and len(each.cells) > 1:
                 typer.echo(f"   should be: {plain(each.before)}\n   as used:   {plain(each.after)}")
-            typer.echo(wrap.fill(f"   gives the printed digits of {cell_list(audit, each.cells)}"))
+            if len(each.cells) > 1 or each.cells[0] not in each.description:
+                typer.echo(
+                    wrap.fill(f"   gives the printed digits of {cell_list(audit, each.cells)}")
+                )
     if left := unexplained(audit, explanations):
         typer.echo("\n" + wrap.fill(f"For {cell_list(audit, left)}: no explanation found."))
 
