@@ -129,6 +129,9 @@ class Analysis:
         """Show a seeded simulation beside the solver, and fail if they disagree."""
         simulated = model.simulate(**options)
         solved = pd.Series(dict(model.solve()))
+        for row in simulated.index.difference(solved.index, sort=False):
+            measure, _, time = row.removesuffix("]").partition("[t=")
+            solved[row] = float(model.exact(measure, t=time))
         simulated = simulated.loc[[name for name in solved.index if name != "unavailability"]]
         solved = solved[simulated.index]
         gap = (simulated.estimate - solved).abs().where(simulated.estimate != solved, 0)
