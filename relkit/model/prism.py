@@ -127,9 +127,8 @@ class _Writer:
             yield "  " + _comment(f"{note}: {state.label}" if state.label else note)
         yield f"  s : [0..{max(1, len(self.index) - 1)}] init {self.index[self.spec.initial]};\n"
         for move, rate in self.moves:
-            # The guard lets a rate be zero, which cuts the transition.
             source, target = self.index[move.source], self.index[move.target]
-            yield f"  [] s={source} & {rate}>0 -> {rate} : (s'={target});"
+            yield f"  [] s={source} -> {rate} : (s'={target});"
         if not self.moves:
             yield "  [] true -> 1.0 : true;"
         yield "endmodule"

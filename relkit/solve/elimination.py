@@ -11,11 +11,12 @@ same lines serve any type with ``+``, ``*`` and ``/``: floats, arrays, fractions
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from relkit.solve.graph import MAX_WORK, plan
+from relkit.solve.graph import MAX_WORK, TooDense, plan
 
 Number = Any
 #: The rate of each arc, by (source, target). No rate is zero, and no arc is a loop.
@@ -27,8 +28,8 @@ Rows = dict[int, dict[int, Number]]
 Step = tuple[int, Number, dict[int, Number]]
 
 BLOCK = 96
-#: Underflow moves a flow by about 1e-308 at most, which is nothing to flows above this.
-SMALLEST_FLOW = 1e-280
+#: The largest dense core in extended floats, whose matrix products are slow.
+MAX_EXTENDED_CORE = 1500
 
 
 def total(values: Iterable[Number]) -> Number:
@@ -45,23 +46,27 @@ def balance(
     return _substitute(steps, {keep: one}, name)
 
 
-def balance_floats(rates: Rates, keep: int) -> dict[int, float]:
-    """Do as `balance` for floats, eliminating a large dense core by matrix products.
+def balance_floats(rates: Rates, keep: int, kind: type = float) -> dict[int, Number]:
+    """Do as `balance` for floats of some `kind`, with matrix products for a large dense core.
 
     Raises
     ------
     ArithmeticError
-        If the range of floats may have changed a weight.
+        If overflow or underflow may have changed a weight.
     """
     route = plan(tuple(rates), keep, leave_core=True)
-    steps, rows = _eliminate(rates, route.order)
-    weights, exits = _balance_core(rows, route.core) if len(route.core) > 1 else ({keep: 1.0}, {})
-    weights = _substitute(steps, weights)
-    exits.update((state, out) for state, out, _ in steps)
-    # Every cut of the chain carries at least the smallest of these flows.
-    floor = SMALLEST_FLOW * sum(weights.values()) * max(1.0, *rates.values(), 1.0)
-    if not all(floor <= weights[state] * out < math.inf for state, out in exits.items()):
-        raise FloatingPointError("the weights span more than floats can hold")
+    if kind is not float and len(route.core) > MAX_EXTENDED_CORE:
+        raise TooDense(f"more than {MAX_EXTENDED_CORE:,} states are densely connected")
+    with np.errstate(all="ignore"):
+        steps, rows = _eliminate(rates, route.order)
+        weights, exits = _balance_core(rows, route.core, kind)
+        weights = _substitute(steps, weights)
+        exits.update((state, out) for state, out, _ in steps)
+        # Every cut of the chain carries at least the smallest of the flows below, so where that
+        # is far above anything that underflow can lose, no weight has moved.
+        floor = 1e28 * np.finfo(kind).tiny * sum(weights.values()) * max([1, *rates.values()])
+        if not all(floor <= weights[state] * out < math.inf for state, out in exits.items()):
+            raise FloatingPointError("the weights span more than floats can hold")
     return weights
 
 
@@ -106,23 +111,21 @@ def _substitute(
     return weights
 
 
-def _balance_core(rows: Rows, core: tuple[int, ...]) -> tuple[dict[int, float], dict[int, float]]:
+def _balance_core(rows: Rows, core: tuple[int, ...], kind: type) -> tuple[dict, dict]:
     """Eliminate all but the last state a block at a time. Return weights and total rates out."""
     size, index = len(core), {state: i for i, state in enumerate(core)}
-    matrix = np.zeros((size, size))
+    matrix: np.ndarray = np.zeros((size, size), kind)
     for state, row in rows.items():
         matrix[index[state], [index[target] for target in row]] = list(row.values())
-    blocks = [(start, min(start + BLOCK, size - 1)) for start in range(0, size - 1, BLOCK)]
-    weights, exits = np.ones(size), np.empty(size - 1)
-    with np.errstate(all="ignore"):
-        for start, end in blocks:
-            block, rest = slice(start, end), slice(end, size)
-            times, exits[block] = _mean_times(matrix[block, block], matrix[block, rest].sum(axis=1))
-            matrix[block, block] = times
-            matrix[rest, rest] += matrix[rest, block] @ (times @ matrix[block, rest])
-        for start, end in reversed(blocks):
-            block, rest = slice(start, end), slice(end, size)
-            weights[block] = weights[rest] @ matrix[rest, block] @ matrix[block, block]
+    ends = [*range(0, size - 1, BLOCK), size - 1]
+    blocks = [(slice(start, end), slice(end, size)) for start, end in pairwise(ends)]
+    weights, exits = np.ones_like(matrix[0]), np.empty_like(matrix[0, 1:])
+    for block, rest in blocks:
+        times, exits[block] = _mean_times(matrix[block, block], matrix[block, rest].sum(axis=1))
+        matrix[block, block] = times
+        matrix[rest, rest] += matrix[rest, block] @ (times @ matrix[block, rest])
+    for block, rest in reversed(blocks):
+        weights[block] = weights[rest] @ matrix[rest, block] @ matrix[block, block]
     return (
         dict(zip(core, weights.tolist(), strict=True)),
         dict(zip(core[:-1], exits.tolist(), strict=True)),
@@ -133,7 +136,7 @@ def _mean_times(inside: np.ndarray, leaving: np.ndarray) -> tuple[np.ndarray, np
     """Return the mean time in state j of a block from entering at i, and each pivot's rate out."""
     size = len(leaving)
     table = np.column_stack([inside, leaving, np.eye(size)])
-    exits = np.empty(size)
+    exits = np.empty_like(leaving)
     for k in range(size):
         live = slice(k + 1, size + k + 2)
         exits[k] = table[k, k + 1 : size + 1].sum()

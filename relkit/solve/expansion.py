@@ -5,6 +5,7 @@ state, where P* is the transform of that state's probability. So the usual elimi
 transform. Being exact, it shows which poles repeat, and poles are then found to proven accuracy.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -36,16 +37,9 @@ def expansion(network: Network, measure: str) -> sympy.Expr:
     while True:
         with ctx.workprec(bits):
             terms = list(_partial_fractions(transform))
-            # Poles that nearly coincide have huge coefficients, which cancel and need more digits.
-            sizes = [abs(c) / abs(pole) ** power if power else abs(c) for pole, power, c in terms]
-            if all(size.is_finite() for size in sizes):
-                digits = (
-                    DIGITS
-                    - 1
-                    + len(str(max([1, *(x.upper().ceil().unique_fmpz() for x in sizes)])))
-                )
-                if all(_is_sharp(term, digits) for term in terms):
-                    return sympy.Add(*(_real_term(*term, digits) for term in terms))
+            digits = _digits_needed(terms)
+            if digits and all(_is_sharp(term, digits) for term in terms):
+                return sympy.Add(*(_real_term(*term, digits) for term in terms))
         bits *= 2
 
 
@@ -78,7 +72,16 @@ def _partial_fractions(transform: Ratio) -> Iterator[Term]:
             known = sum(series[j] * bottom[k - j] for j in range(k))
             series.append((top[k] - known) / bottom[0])
         for power, coefficient in enumerate(reversed(series)):
-            yield pole, power, coefficient / int(sympy.factorial(power))
+            yield pole, power, coefficient / math.factorial(power)
+
+
+def _digits_needed(terms: list[Term]) -> int | None:
+    """Poles that nearly coincide have huge coefficients, which cancel and so need more digits."""
+    sizes = [abs(c) / abs(pole.real) ** power if power else abs(c) for pole, power, c in terms]
+    if not all(size.is_finite() for size in sizes):
+        return None
+    largest = max([1, *(int(size.upper().ceil().unique_fmpz()) for size in sizes)])
+    return DIGITS + int(math.log10(largest))
 
 
 def _is_sharp(term: Term, digits: int) -> bool:

@@ -14,7 +14,7 @@ from relkit.model.errors import InputError
 Arcs = tuple[tuple[int, int], ...]
 
 #: The most multiplications that an elimination may do one at a time.
-MAX_WORK = 30_000_000
+MAX_WORK = 10_000_000
 
 
 class TooDense(InputError):

@@ -1,11 +1,11 @@
 """From a chain's weights to the measures that a model file names, over any type of number."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
-from importlib import import_module
+from functools import cache, cached_property
 
 from relkit.model.errors import InputError, unknown
+from relkit.model.expression import Node
 from relkit.model.parts import Transition
 from relkit.model.spec import Spec
 from relkit.model.validation import STANDARD_MEASURES
@@ -14,6 +14,8 @@ from relkit.solve.elimination import Number, Rates, total
 from relkit.solve.network import Amounts, Network
 
 TIMED = ("availability", "unavailability", "reliability")
+#: The most numbers in a measure, with its powers and the measures that it uses written out.
+MAX_FACTORS = 20_000
 
 
 def check_measure(spec: Spec, measure: str, timed: bool) -> None:
@@ -26,6 +28,17 @@ def check_measure(spec: Spec, measure: str, timed: bool) -> None:
         raise InputError(
             f"{measure} is a long-run measure; only {', '.join(TIMED)} depend on a time t"
         )
+
+
+def over_time(
+    names: Iterable[str], up_and_down: Callable[[bool], Sequence[Number]]
+) -> dict[str, Number]:
+    """Pick the time-dependent measures from the chances of being up and down.
+
+    `up_and_down` is told whether down states absorb, which they do for reliability.
+    """
+    sides = cache(up_and_down)
+    return {name: sides(name == "reliability")[int(name == "unavailability")] for name in names}
 
 
 def compose(
@@ -49,10 +62,25 @@ def compose(
     for name in STANDARD_MEASURES:
         if name in needed:
             known[name] = keep(name, basic(name, ()))
+    factors: dict[str, int] = {}
     for name in spec.measure_order:
         if name in needed:
+            factors[name] = _factors(spec.measures[name].tree, factors)
+            if factors[name] > MAX_FACTORS:
+                raise InputError(
+                    f"measures.{name}: written out, it is past the limit of {MAX_FACTORS:,} factors"
+                )
             known[name] = keep(name, spec.measures[name].evaluate(known, number, basic))
     return {name: known[name] for name in wanted}
+
+
+def _factors(node: Node, measures: Mapping[str, int]) -> int:
+    if node.op in ("num", "name", "call"):
+        return measures.get(node.args[0], 1) if node.op == "name" else 1
+    if node.op == "**":
+        power = max(each.args[0] for each in node.args[1].walk() if each.op == "num")
+        return _factors(node.args[0], measures) * max(1, int(power))
+    return sum(_factors(child, measures) for child in node.args)
 
 
 class LongRun:
@@ -171,7 +199,9 @@ class Regenerative(LongRun):
         return found
 
     def _embedded(self, absorbing: bool) -> tuple[Chain, dict[int, dict], dict[int, dict]]:
-        found = import_module("relkit.solve.general").embedded(self.spec, absorbing=absorbing)
+        from relkit.solve.general import embedded
+
+        found = embedded(self.spec, absorbing=absorbing)
         index = self.network.index
         chances, sojourn, completions = (
             {

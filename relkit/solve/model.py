@@ -6,12 +6,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from relkit.model.display import Displayed
 from relkit.model.errors import InputError, located, quote, unknown
@@ -21,7 +19,7 @@ from relkit.model.reader import read_spec
 from relkit.model.spec import Spec
 from relkit.solve import point, sweep
 from relkit.solve.closed_form import ClosedForm
-from relkit.solve.measures import TIMED, check_measure
+from relkit.solve.measures import TIMED, check_measure, over_time
 from relkit.solve.network import Network
 from relkit.solve.points import Columns, grid, paired
 
@@ -112,7 +110,8 @@ class Model(Spec, Displayed):
                 if (time := to_fraction(t)) < 0:
                     raise InputError(f"must not be negative, but is {plain_number(time)}")
             if measure in TIMED:
-                return point.precisely_at(self._network, measure, time)
+                sides = partial(point.precisely_at, self._network, time)
+                return over_time([measure], sides)[measure]
         return self._defined(point.exact(self._network, [measure])[0])[measure]
 
     def evaluate(self, measures: str | Iterable[str], points: Mapping[str, Any]) -> Columns:
@@ -150,7 +149,7 @@ class Model(Spec, Displayed):
         pandas.DataFrame
             The points' columns, then the measures.
         """
-        columns, _ = paired(self, {name: points[name] for name in points})
+        columns, _ = paired(self, {str(name): values for name, values in points.items()})
         index = None if isinstance(points, Mapping) else points.index
         return self._table({name: x.copy() for name, x in columns.items()}, measures, index)
 
@@ -214,12 +213,28 @@ class Model(Spec, Displayed):
     def simulate(self, seed: int = 0, **options: Any) -> pd.DataFrame:
         """Estimate the measures by discrete-event simulation, which shares no code with `solve`.
 
+        Parameters
+        ----------
+        seed : int
+            The same seed gives the same estimates.
+        **options
+            ``times``, at which to estimate A(t) and R(t) too, and ``events``, about how many to
+            simulate (a million by default).
+
         Returns
         -------
         pandas.DataFrame
             For each measure its estimate, standard error and confidence interval.
         """
-        return import_module("relkit.solve.simulate").simulate(self, seed=seed, **options)
+        from relkit.solve.simulate import simulate
+
+        return simulate(self, seed=seed, **options)
+
+    def transform(self, activity: str, s: object) -> float:
+        """The Laplace transform ``E[exp(-s T)]`` of an activity's time, apart from the solver."""
+        from relkit.solve.general import transform
+
+        return transform(self, activity, s)
 
     def to_prism(self) -> str:
         """The model in the PRISM language, with the query for each measure in a comment."""

@@ -7,7 +7,6 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from importlib import import_module
 
 import numpy as np
 
@@ -23,7 +22,6 @@ FEW_STATES = 50
 MAX_EXACT_STATES = 1000
 #: The most that steps, times the cost of a step on numbers as long as the answer, may come to.
 MAX_EXACT_COST = 2e10
-MAX_EXACT_BITS = 200_000
 # These decimals cannot overflow or underflow, and divide by zero as floats do.
 _WIDE = decimal.Context(prec=57, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
 
@@ -32,14 +30,15 @@ Answer = tuple[dict[str, Number], dict[str, Number]]
 
 
 def rounded(network: Network, names: Sequence[str], states: Sequence[str] = ()) -> Answer:
-    """Solve in floats or, for few states or when their range is too small, in long decimals."""
-    if len(network.index) > FEW_STATES:
-        with suppress(ArithmeticError):
-            return _rounded(network, names, states, _run(network, balance_floats, float))
+    """Solve in long decimals or, for many states, in the first kind of float with enough range."""
     try:
-        run = partial(_run, network, partial(balance, one=Decimal(1)), _decimal)
+        for kind in (float, np.longdouble) if len(network.index) > FEW_STATES else ():
+            with suppress(ArithmeticError, TooDense), np.errstate(under="ignore"):
+                run = _run(network, partial(balance_floats, kind=kind), partial(_float, kind))
+                return _rounded(network, names, states, run)
         with decimal.localcontext(_WIDE):
-            return _rounded(network, names, states, run())
+            run = _run(network, partial(balance, one=Decimal(1)), _decimal)
+            return _rounded(network, names, states, run)
     except TooDense as error:
         raise InputError(
             f"the state probabilities span more than floats can hold, and without floats {error}"
@@ -66,35 +65,35 @@ def exact(network: Network, names: Sequence[str], states: Sequence[str] = ()) ->
     def measure(name: str) -> Fraction | float:
         spec = network.spec
         try:
-            return compose(spec, [name], basic, spec.values, Fraction, _not_too_long)[name]
+            return compose(spec, [name], basic, spec.values, Fraction)[name]
         except (ZeroDivisionError, OverflowError):
             return rounded(network, [name])[0][name]
 
     return {name: measure(name) for name in names}, {s: basic("time_in", (s,)) for s in states}
 
 
-def at_times(network: Network, measure: str, times: np.ndarray) -> np.ndarray:
-    """Return availability, unavailability or reliability at each time, in floats."""
-    absorbing, side = measure == "reliability", int(measure == "unavailability")
+def at_times(network: Network, times: np.ndarray, absorbing: bool) -> Sequence[Number]:
+    """Return the chances of being up and of being down at each time, in floats."""
     if not network.spec.exponential:
-        general = import_module("relkit.solve.general")
-        return np.asarray(general.transient(network.spec, times, absorbing=absorbing)[side])
+        from relkit.solve import general
+
+        return general.transient(network.spec, times, absorbing=absorbing)
     rates = network.rates({text: float(x) for text, x in network.amounts.items()}, absorbing)
     try:
-        return transient.up_and_down(rates, network.start, network.down, times)[side]
+        return list(transient.up_and_down(rates, network.start, network.down, times))
     except FloatingPointError:
-        return np.array([float(precisely_at(network, measure, Fraction(t))) for t in times])
+        found = [precisely_at(network, Fraction(time), absorbing) for time in times]
+        return list(np.array(found, dtype=float).T)
 
 
-def precisely_at(network: Network, measure: str, time: Fraction) -> Fraction | float:
-    """Return availability, unavailability or reliability at one time, as precisely as can be."""
+def precisely_at(network: Network, time: Fraction, absorbing: bool) -> Sequence[Fraction | float]:
+    """Return the chances of being up and of being down at one time, as precisely as can be."""
     from relkit.solve import precise
 
     if not network.spec.exponential:
-        return float(at_times(network, measure, np.array([float(time)]))[0])
-    rates = network.rates(network.amounts, absorbing=measure == "reliability")
-    up, down = precise.up_and_down(rates, network.start, network.down, time)
-    return down if measure == "unavailability" else up
+        return [float(side[0]) for side in at_times(network, np.array([float(time)]), absorbing)]
+    rates = network.rates(network.amounts, absorbing)
+    return precise.up_and_down(rates, network.start, network.down, time)
 
 
 def _run(network: Network, balancing: Callable, number: Callable[[Fraction], Number]) -> LongRun:
@@ -105,7 +104,7 @@ def _run(network: Network, balancing: Callable, number: Callable[[Fraction], Num
 
 def _rounded(network: Network, names: Sequence[str], states: Sequence[str], run: LongRun) -> Answer:
     def basic(name: str, arguments: tuple[str, ...]) -> Decimal:
-        return Decimal(run.basic(name, arguments))
+        return Decimal(str(run.basic(name, arguments)))
 
     with decimal.localcontext(_WIDE):
         values = {name: _decimal(value) for name, value in network.spec.values.items()}
@@ -115,6 +114,10 @@ def _rounded(network: Network, names: Sequence[str], states: Sequence[str], run:
             raise InputError(f"{name} is finite, but at {value:.3e} too large for a float")
     shares = {state: float(run.basic("time_in", (state,))) for state in states}
     return {name: float(value) for name, value in found.items()}, shares
+
+
+def _float(kind: type, value: Fraction) -> Number:
+    return kind(float(value))
 
 
 def _decimal(value: Fraction) -> Decimal:
@@ -134,10 +137,3 @@ def _balance_exactly(rates: Rates, keep: int) -> dict[int, Number]:
     limit = 2 ** int(math.log2(MAX_EXACT_COST / (5000 + bits**1.4)))
     with located("the model is too large for exact arithmetic"):
         return balance(rates, keep, fmpq(1), limit)
-
-
-def _not_too_long(name: str, value: Fraction | float) -> Fraction | float:
-    if not isinstance(value, float) and name not in ("mtsf", "availability", "unavailability"):
-        if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_EXACT_BITS:
-            raise InputError(f"{name} is a fraction of more than {MAX_EXACT_BITS:,} bits")
-    return value

@@ -1,6 +1,6 @@
 """Many parameter points: reading them, and the value of a rate at each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, ValuesView, Set
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -64,11 +64,12 @@ def _check_count(count: int) -> None:
 def _column(values: Any, text: bool) -> np.ndarray:
     if isinstance(values, range):
         _check_count(len(values))
-    elif not isinstance(values, str) and hasattr(values, "__iter__") and not np.ndim(values):
-        values = values if isinstance(values, np.ndarray) else list(values)
-    column = np.atleast_1d(values)
-    if column.ndim > 1:
-        raise InputError("the values must be a flat list")
+    elif isinstance(values, Iterator | Set | ValuesView):
+        values = list(values)
+    try:
+        (_,) = (column := np.atleast_1d(values)).shape
+    except ValueError:
+        raise InputError("the values must be a flat list") from None
     if text:
         return column.astype(str)
     if column.dtype.kind in "fiu":

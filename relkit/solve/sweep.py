@@ -18,11 +18,11 @@ from relkit.model.validation import BRANCH_TOLERANCE
 from relkit.solve import point, transient
 from relkit.solve.elimination import balance
 from relkit.solve.graph import TooDense
-from relkit.solve.measures import TIMED, LongRun, compose
+from relkit.solve.measures import TIMED, LongRun, compose, over_time
 from relkit.solve.network import Amounts, Network
 from relkit.solve.points import Columns, Values, as_float
 
-BATCH = 8192
+BATCH = 16_384
 #: A batch this small is not halved further.
 FEW = 4
 #: The most floats that the elimination of one batch may create.
@@ -38,6 +38,10 @@ def evaluate(network: Network, names: Sequence[str], columns: Columns, count: in
     if len(network.index) > point.FEW_STATES:
         size = min(size, count)  # so that the work allowed for each point can be greater
         arrays = arrays and count > FEW
+    if count > size:
+        # Freeing one large block tells the C allocator to keep memory between batches. Otherwise
+        # it returns the pages after each, and fetching them again costs more than the arithmetic.
+        np.empty(3_000_000)
     done = 0
     while arrays and done < count:
         part = slice(done, done + size)
@@ -80,14 +84,16 @@ def _together(network: Network, columns: Columns, found: Columns, limit: int) ->
     parameters = {name: as_float(values.parameter(name)) for name in used}
     for part, nonzero in _alike(amounts):
         run = LongRun(network, nonzero, partial(balance, limit=limit), as_float)
-        for name, value in _long_run(run, lasting, _take(parameters, part)).items():
+        answers = _long_run(run, lasting, _take(parameters, part))
+        if timed:
+            answers |= over_time(timed, partial(_at_times, network, nonzero, columns["t"][part]))
+        for name, value in answers.items():
             found[name][part] = value
-        for absorbing in {name == "reliability" for name in timed}:
-            rates = network.rates(nonzero, absorbing)
-            up, down = transient.up_and_down(rates, network.start, network.down, columns["t"][part])
-            for name in timed:
-                if (name == "reliability") == absorbing:
-                    found[name][part] = down if name == "unavailability" else up
+
+
+def _at_times(network: Network, amounts: Amounts, times: np.ndarray, absorbing: bool) -> Any:
+    rates = network.rates(amounts, absorbing)
+    return transient.up_and_down(rates, network.start, network.down, times)
 
 
 def _long_run(run: LongRun, names: list[str], parameters: dict[str, Any]) -> dict[str, Any]:
@@ -147,10 +153,11 @@ def _singly(network: Network, columns: Columns, found: Columns) -> None:
         settings = dict(zip(names, row, strict=True))
         with located(_place(settings)):
             here = Network(network.spec.with_parameters(**settings)) if settings else network
-            for name, value in point.rounded(here, lasting)[0].items():
-                found[name][part] = value
-            for name in timed:
-                found[name][part] = point.at_times(here, name, columns["t"][part])
+            answers = point.rounded(here, lasting)[0]
+            if timed:
+                answers |= over_time(timed, partial(point.at_times, here, columns["t"][part]))
+        for name, value in answers.items():
+            found[name][part] = value
 
 
 def _place(settings: dict[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """Closed forms: the elimination over rational functions, and again in short named steps."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
@@ -38,7 +39,7 @@ class Formulas:
     def generator(self) -> sympy.Matrix:
         size = len(self.network.index)
         matrix = sympy.zeros(size)
-        for (source, target), rate in self.network.rates(self._amounts).items():
+        for (source, target), rate in self.network.rates(self.amounts).items():
             matrix[source, target] = rate
             matrix[source, source] -= rate
         for state in range(size):
@@ -53,11 +54,13 @@ class Formulas:
             )
         steps = Steps(self)
         result = steps.solve(measure)
+        if result.has(sympy.nan, sympy.zoo):
+            raise InputError(f"measures.{measure} divides by zero whatever the parameters are")
         parts = steps.used_by(result)
         if sum(map(sympy.count_ops, [result, *parts.values()])) <= 2 * SHORT:
-            whole = self.in_full(measure)
-            if sympy.count_ops(whole) <= SHORT:
-                parts, result = {}, whole
+            with suppress(InputError):
+                if sympy.count_ops(whole := self.in_full(measure)) <= SHORT:
+                    parts, result = {}, whole
         return ClosedForm(measure, parts, result, self)
 
     def in_full(self, measure: str) -> sympy.Expr:
@@ -74,7 +77,7 @@ class Formulas:
         return {text: ratio for text, ratio in found.items() if ratio}
 
     @cached_property
-    def _amounts(self) -> dict[str, sympy.Expr]:
+    def amounts(self) -> dict[str, sympy.Expr]:
         expressions = self.network.expressions
         return {x: expressions[x].evaluate(self.values, sympy.Rational) for x in self._ratios}
 
@@ -128,12 +131,13 @@ class Steps:
     def __init__(self, formulas: Formulas) -> None:
         self.formulas, self.spec = formulas, formulas.spec
         self.named: dict[sympy.Expr, sympy.Symbol] = {}
+        self.paths = 0
         self.taken = {*self.spec.parameters, *self.spec.measure_names}
 
     def solve(self, measure: str) -> sympy.Expr:
         formulas = self.formulas
         balancing: Callable = partial(_balance, one=sympy.Integer(1), name=self._step)
-        run = LongRun(formulas.network, formulas._amounts, balancing, sympy.Rational)
+        run = LongRun(formulas.network, formulas.amounts, balancing, sympy.Rational)
 
         def basic(name: str, arguments: tuple[str, ...]) -> sympy.Expr:
             if name != "mtsf":
@@ -156,13 +160,13 @@ class Steps:
         return {str(name): value for value, name in self.named.items() if name in needed}
 
     def _step(self, letter: str, states: tuple[int, ...], value: sympy.Expr) -> sympy.Expr:
-        value = _tidy(value) if letter != "w" else value
-        if letter == "r":
-            count = 1 + sum(
-                str(name).lstrip("r").strip("_").isdigit() for name in self.named.values()
-            )
-            return value if sympy.count_ops(value) <= 3 else self._name(f"r_{count}", value)
-        return self._name(f"{letter}_{self._subscript(states[0])}", value)
+        value = value if letter == "w" else _tidy(value)
+        if letter != "r":
+            return self._name(f"{letter}_{self._subscript(states[0])}", value)
+        if sympy.count_ops(value) <= 3:
+            return value
+        self.paths += value not in self.named
+        return self._name(f"r_{self.paths}", value)
 
     def _subscript(self, state: int) -> str:
         """A state's number: the one in its name if all have one, or else its place in the file."""
@@ -190,6 +194,6 @@ def _balance(rates: Rates, keep: int, **options: Any) -> dict[int, Number]:
 
 def _tidy(value: sympy.Expr) -> sympy.Expr:
     """Multiply out a sum where that shortens it, as it does ``a*mu + (1 - a)*mu``."""
-    if not value.is_Add:
+    if not value.is_Add or sympy.count_ops(value) > SHORT:
         return value
     return min(value, sympy.expand_mul(value), key=sympy.count_ops)

@@ -60,7 +60,7 @@ def _solve(arcs: Rates, count: int, sides: np.ndarray, times: np.ndarray) -> np.
     values, out = np.empty((count, len(arcs))), np.zeros((count, size))
     for column, rate in enumerate(arcs.values()):
         values[:, column] = rate
-    np.add.at(out, (slice(None), sources), values)
+    np.add.at(out.T, sources, values.T)
     fastest = out.max(axis=1, keepdims=True)
     jumps = fastest[:, 0] * times
     if not jumps.max() <= MAX_JUMPS:
