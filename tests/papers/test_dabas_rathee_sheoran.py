@@ -1,0 +1,84 @@
+"""The verdicts on Dabas, Rathee and Sheoran, from the data folder and from the built book."""
+
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+
+from relkit.audit.paper import load_paper
+
+KEY = "dabas-rathee-sheoran"
+JOBS = {"inspection": "gamma", "repair": "alpha", "replacement": "beta", "pm": "theta"}
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return load_paper(KEY)
+
+
+@pytest.fixture(scope="module")
+def published(results):
+    kinds = ("cells", "formulas", "claims", "findings")
+    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
+
+
+@pytest.mark.parametrize(("table", "match", "differs"), [("2", 54, 0), ("3", 58, 5), ("4", 0, 63)])
+def test_counts_of_verdicts(paper, table, match, differs):
+    counts = paper.table(table).check(paper.model).counts
+    assert dict(counts) == {"match": match, "close": 0, "differs": differs}
+
+
+def test_the_search_finds_each_repeated_cell(paper):
+    found = paper.table("3").check(paper.model).search()
+    assert sorted((each.kind, *each.cells) for each in found) == [
+        ("cell-copied", cell) for cell in ("r4c1", "r5c2", "r8c1", "r9c1", "r9c2")
+    ]
+
+
+def test_the_other_reading_of_s2_gives_no_printed_value(paper):
+    assert paper.table("3").check(paper.model.variant("s2-up")).counts["match"] == 0
+
+
+def test_the_server_is_idle_only_when_both_units_work(paper):
+    solved = paper.model.solve(exact=True)
+    assert sum(solved[f"busy_{job}"] for job in JOBS) == 1 - solved.probabilities["S0"]
+    for job, rate in JOBS.items():
+        assert solved[f"{job}s"] == solved[f"busy_{job}"] * paper.model.values[rate]
+
+
+def test_profit_does_not_depend_on_the_cost_that_cannot_be_inferred(paper):
+    model = paper.model.with_parameters(a="1/3", lam=0.7)
+    assert model.values["b"] == Fraction(2, 3)
+    moved = model.with_parameters(k_5=500, k_6=1500, k_7=2000)
+    assert moved.exact("profit") == model.exact("profit")
+    assert model.with_parameters(k_5=500).exact("profit") < model.exact("profit")
+
+
+def test_published_counts(published):
+    counts = {
+        kind: Counter(each["verdict"] for each in published[kind])
+        for kind in ("cells", "formulas", "claims")
+    }
+    assert counts == {
+        "cells": {"match": 112, "differs": 68},
+        "formulas": {"right": 45, "wrong": 4, "unreadable": 2},
+        "claims": {"holds": 10, "partly": 1},
+    }
+
+
+def test_published_wrong_formulas(published):
+    wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
+    assert {each["anchor"]: each["uncertain"] for each in wrong} == {
+        "formula-n-3": False,
+        "formula-n-4": False,
+        "formula-mu-1-prime": False,
+        "formula-m-ij": True,
+    }
+
+
+def test_every_differing_cell_is_regenerated(published):
+    explained = [each for each in published["findings"] if each["explained"]]
+    assert {each["id"]: len(each["cells"]) for each in explained} == {
+        f"{KEY}-repeated-cells": 5,
+        f"{KEY}-pm-busy-time": 63,
+    }
