@@ -13,6 +13,7 @@ from relkit.show import markup, tables
 from relkit.show.render import to_html
 
 ANCHOR = "table"
+NAMING = "A cell such as r3c2 is in the third row and the second column of results."
 
 
 def check_report(audit: Audit) -> str:
@@ -25,7 +26,7 @@ def check_report(audit: Audit) -> str:
     warnings = "".join(f"<li>{markup.text(each)}</li>" for each in audit.warnings)
     sections = {
         "The table": _table(audit, ties),
-        "Causes": cards,
+        "Likely causes": cards and f'<p class="rk-note">{NAMING}</p>{cards}',
         "Warnings": warnings and f"<ul>{warnings}</ul>",
         "The model": _model(audit),
     }
@@ -38,7 +39,7 @@ def _verdict(audit: Audit, left: Sequence[str]) -> str:
     counts, total = audit.counts, markup.count(len(audit.cells), "printed result")
     differing = counts["differs"]
     headline = f"{differing} of {total} differ{'s' * (differing == 1)} from the model."
-    detail = f"A slip regenerates the printed digits of {differing - len(left)}."
+    detail = f"The search found a likely cause for {differing - len(left)} of them."
     if not differing:
         headline, detail = f"No cell differs from the model, in {total}.", ""
     elif len(left) == differing:

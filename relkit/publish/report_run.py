@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from nbformat import NotebookNode
 
+from relkit.model.expression import plain_number
 from relkit.publish.report import page
 from relkit.publish.report_notebook import sections
 from relkit.publish.run_chapters import Runnable
@@ -77,23 +78,27 @@ def _models(chapter: Runnable, scenarios: Sequence[Scenario]) -> dict[str, Model
 def _parameters(models: Mapping[str, Model]) -> str:
     """The settings in which any scenario leaves the published case, with the changes in bold."""
     published = models[PUBLISHED]
-    columns = [settings_of(model) for model in models.values()]
+    columns = [_typed(model) for model in models.values()]
 
     def row(name: str) -> list[str]:
-        known = published.parameters.get(name)
-        unset = "exponential" if name.endswith("_distribution") else ""
-        values = [each.get(name, unset) for each in columns]
-        texts = [markup.text(x) if isinstance(x, str) else markup.number(x, 10) for x in values]
+        texts = [markup.text(each.get(name, "")) for each in columns]
         marked = [text if text == texts[0] else f"<b>{text}</b>" for text in texts]
-        meaning = words(markup.text(known.meaning if known else ""))
-        return [row_heading(f"<code>{markup.text(name)}</code>"), *marked, meaning]
+        known = published.parameters.get(name)
+        meaning = markup.text(known.meaning if known else "")
+        return [words(f"<code>{markup.text(name)}</code> {meaning}"), *marked]
 
     changed = [name for model in models.values() for name in changes(published, model)]
     if not changed:
         return ""
-    headings = ["Parameter", *map(markup.text, models), "Meaning"]
+    headings = ["", *map(markup.text, models)]
     table = grid(headings, map(row, dict.fromkeys(changed)), "Parameters")
     return captioned(table, "", "What you changed. The other parameters are as published.")
+
+
+def _typed(model: Model) -> dict[str, Any]:
+    """Each setting as a reader would type it, so that a third is 1/3."""
+    laws = {f"{name}_distribution": each.distribution for name, each in model.activities.items()}
+    return laws | settings_of(model) | {name: plain_number(x) for name, x in model.values.items()}
 
 
 def _beside(base: float, value: float) -> str:
@@ -115,7 +120,7 @@ def _over_time(models: Mapping[str, Model]) -> str:
             for label, model in models.items()
         }
         picture = plots.plot(curves, None, "Time t", name, "", f"over-time-{measure}", name)
-        exhibits.append(captioned(picture, "", ""))
+        exhibits.append(captioned(picture, name, ""))
     return f'<div class="report-pair">{"".join(exhibits)}</div>'
 
 
