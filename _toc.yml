@@ -4,6 +4,7 @@ root: index
 parts:
   - caption: The papers
     chapters:
+      - file: notebooks/abo-youssef-assed
       - file: notebooks/dabas-rathee-sheoran
   - caption: What follows
     chapters:

@@ -1,0 +1,100 @@
+"""The verdicts on Abo-Youssef and Assed, from the data folder and from the built book."""
+
+from collections import Counter
+
+import pytest
+
+from relkit.audit.paper import load_paper
+
+KEY = "abo-youssef-assed"
+CASES = ["Comprehensive", "No common cause", "No partial failure"]
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return load_paper(KEY)
+
+
+@pytest.fixture(scope="module")
+def published(results):
+    kinds = ("cells", "formulas", "claims", "findings")
+    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
+
+
+@pytest.mark.parametrize(
+    ("table", "match", "close", "differs"),
+    [
+        ("1", 80, 0, 16),
+        ("2", 86, 10, 0),
+        ("7-1", 99, 0, 0),
+        ("7-2", 19, 0, 53),
+        ("7-3", 63, 0, 0),
+    ],
+)
+def test_counts_of_verdicts(paper, table, match, close, differs):
+    counts = paper.table(table).check(paper.model).counts
+    assert dict(counts) == {"match": match, "close": close, "differs": differs}
+
+
+def test_the_search_finds_both_slips_in_table_1(paper):
+    found = paper.table("1").check(paper.model).search()
+    assert {each.kind: set(each.cells) for each in found} == {
+        "exit-rate": {f"r{row}c5" for row in range(2, 17)},
+        "digits-transposed": {"r11c6"},
+    }
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_pm_does_nothing_if_units_can_fail_during_it(paper, case):
+    running = paper.model.variant("pm-can-fail").with_parameters(**paper.cases[case])
+    no_pm = paper.model.with_parameters(**paper.cases[f"{case}, no PM"])
+    for measure in ("mtsf", "availability"):
+        assert running.exact(measure) == no_pm.exact(measure)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_pm_as_down_time_takes_its_share_from_availability(paper, case):
+    solved = paper.model.with_parameters(**paper.cases[case]).solve(exact=True)
+    stopped = paper.model.variant("pm-down").with_parameters(**paper.cases[case])
+    assert stopped.exact("availability") == solved["availability"] - solved["maintenance"]
+
+
+def test_the_shape_of_repair_times_moves_only_the_transient(paper):
+    fixed = paper.model.with_parameters(distribution="deterministic")
+    assert dict(fixed.solve()) == pytest.approx(dict(paper.model.solve()), rel=1e-8)
+    # No repair has ended before t = 1, so until then availability is reliability.
+    unrepaired = float(paper.model.exact("reliability", t=0.9))
+    assert fixed.exact("availability", t=0.9) == pytest.approx(unrepaired, abs=1e-6)
+
+
+def test_published_counts(published):
+    counts = {
+        kind: Counter(each["verdict"] for each in published[kind])
+        for kind in ("cells", "formulas", "claims")
+    }
+    assert counts == {
+        "cells": {"match": 347, "close": 10, "differs": 69},
+        "formulas": {"right": 29, "wrong": 5},
+        "claims": {"holds": 7, "fails": 2},
+    }
+
+
+def test_published_wrong_formulas(published):
+    wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
+    assert {each["anchor"]: each["uncertain"] for each in wrong} == {
+        "formula-eq-4-14": False,
+        "formula-eq-4-40": True,
+        "formula-eq-5-3": False,
+        "formula-eq-7-2": False,
+        "formula-eq-7-3": True,
+    }
+
+
+def test_every_cell_that_does_not_match_is_regenerated(published):
+    explained = [each for each in published["findings"] if each["explained"]]
+    assert {each["id"]: len(each["cells"]) for each in explained} == {
+        f"{KEY}-growing-availability": 15,
+        f"{KEY}-transposed-digits": 1,
+        f"{KEY}-rounded-coefficients": 10,
+        f"{KEY}-wrong-subscript": 53,
+    }
