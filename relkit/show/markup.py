@@ -38,9 +38,9 @@ def maths(tex: str) -> str:
     return f'<span class="math">\\({escape(tex, quote=False)}\\)</span>'
 
 
-def name(parameter: str) -> str:
+def name(parameter: str, symbols: Mapping[str, str] | None = None) -> str:
     """A parameter's name as its symbol."""
-    return maths(name_tex(parameter)) if parameter.isidentifier() else text(parameter)
+    return maths(name_tex(parameter, symbols)) if parameter.isidentifier() else text(parameter)
 
 
 def equation(left: str, pieces: Iterable[str]) -> str:
@@ -68,10 +68,10 @@ def number(value: Any, digits: int = 6) -> str:
     return f"{value:.{digits}g}".replace("-", "−")
 
 
-def settings(values: Mapping[str, Any]) -> str:
+def settings(values: Mapping[str, Any], symbols: Mapping[str, str] | None = None) -> str:
     """Such as ``λ = 0.5, μ = 2``."""
     return ", ".join(
-        f"{name(key)} = {text(value) if isinstance(value, str) else number(value, 10)}"
+        f"{name(key, symbols)} = {text(value) if isinstance(value, str) else number(value, 10)}"
         for key, value in values.items()
     )
 
