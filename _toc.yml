@@ -6,6 +6,7 @@ parts:
     chapters:
       - file: notebooks/abo-youssef-assed
       - file: notebooks/dabas-rathee-sheoran
+      - file: notebooks/bashir-jan-joorel
   - caption: What follows
     chapters:
       - file: errata

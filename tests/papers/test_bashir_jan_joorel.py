@@ -1,0 +1,91 @@
+"""The verdicts on Bashir, Jan and Joorel, from the data folder and from the built book."""
+
+from collections import Counter
+
+import pytest
+
+from relkit.audit.paper import load_paper
+
+KEY = "bashir-jan-joorel"
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return load_paper(KEY)
+
+
+@pytest.fixture(scope="module")
+def published(results):
+    kinds = ("cells", "formulas", "claims", "findings")
+    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
+
+
+@pytest.mark.parametrize("table", ["1", "2", "3"])
+def test_counts_of_verdicts(paper, table):
+    counts = paper.table(table).check(paper.model).counts
+    assert dict(counts) == {"match": 0, "close": 0, "differs": 30}
+
+
+def test_the_cases_are_the_columns_of_tables_1_and_2(paper):
+    for table in ("1", "2"):
+        columns = paper.table(table).check(paper.model).columns
+        for column, case in zip(columns, paper.cases.values(), strict=True):
+            assert column.fixed.items() <= paper.model.with_parameters(**case).values.items()
+
+
+def test_the_papers_mtsf_formula_gives_the_models_mtsf(paper):
+    v = paper.model.values
+    out_of_0 = v["theta_1"] + v["theta_2"] + v["theta_3"]
+    out_of_2 = v["theta_1"] + v["theta_2"] + v["lambda_3"]
+    p_02, p_03, p_25 = v["theta_2"] / out_of_0, v["theta_3"] / out_of_0, v["lambda_3"] / out_of_2
+    time_up = 1 / out_of_0 + p_02 / out_of_2 + p_03 / (v["theta_1"] + v["theta_3"])
+    time_up += p_02 * p_25 / v["alpha_3"]
+    assert paper.model.exact("mtsf") == time_up / (1 - p_02 * p_25)
+
+
+def test_the_repaired_model_is_the_three_repairs_together(paper):
+    def arcs(model):
+        pairs = zip(model.transitions, model.rates, strict=True)
+        return {(move.source, move.target, str(rate)) for move, rate in pairs}
+
+    names = ("own-rates", "server-comes-for-b1", "fails-during-repair")
+    repairs, original = [arcs(paper.model.variant(name)) for name in names], arcs(paper.model)
+    kept, added = original.intersection(*repairs), set().union(*repairs) - original
+    assert arcs(paper.model.variant("repaired")) == kept | added
+
+
+def test_in_the_repaired_model_unit_a_can_always_fail(paper):
+    """If one unit of the pair never fails, the MTSF is the mean life of A."""
+    model = paper.model.variant("repaired")
+    assert model.with_parameters(theta_2=0).exact("mtsf") == 1 / model.values["theta_1"]
+    assert model.with_parameters(theta_3=0).exact("mtsf") == 1 / model.values["theta_1"]
+
+
+def test_published_counts(published):
+    counts = {
+        kind: Counter(each["verdict"] for each in published[kind])
+        for kind in ("cells", "formulas", "claims")
+    }
+    assert counts == {
+        "cells": {"differs": 90},
+        "formulas": {"right": 28, "wrong": 10, "unreadable": 4},
+        "claims": {"holds": 4, "partly": 1, "fails": 1},
+    }
+
+
+def test_only_the_formulas_behind_the_tables_are_certainly_wrong(published):
+    wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
+    assert {each["id"] for each in wrong if not each["uncertain"]} == {
+        f"{KEY}.formula-{id}" for id in ("eq-3", "eq-4", "n3-0")
+    }
+
+
+def test_every_cell_but_one_is_regenerated(published):
+    with_cells = [each for each in published["findings"] if each["cells"]]
+    assert {each["id"]: (len(each["cells"]), each["explained"]) for each in with_cells} == {
+        f"{KEY}-table-1-mtsf": (30, True),
+        f"{KEY}-table-2-availability": (29, True),
+        f"{KEY}-table-2-first-cell": (1, False),
+        f"{KEY}-table-3-profit": (29, True),
+        f"{KEY}-table-3-repeated-cell": (1, True),
+    }
