@@ -6,7 +6,7 @@ a keyword, and free text appears only in one-line comments.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 
 from relkit.model.expression import Node, plain_number
@@ -15,14 +15,14 @@ from relkit.model.spec import Spec
 Call = tuple[str, tuple[str, ...]]
 
 
-def to_prism(spec: Spec, undefined: Iterable[str] = ()) -> str:
+def to_prism(spec: Spec, undefined: Collection[str] = ()) -> str:
     """The model as a PRISM program. The `undefined` parameters are left for the checker to set."""
     writer = _Writer(spec)
     sections = (
         writer.header(),
         ["ctmc"],
-        writer.constants(set(undefined)),
-        writer.module(),
+        writer.constants(undefined),
+        writer.module(guarded=not undefined),
         writer.labels(),
         writer.rewards(),
     )
@@ -112,7 +112,7 @@ class _Writer:
         for name, measure in self.spec.measures.items():
             yield _comment(f"{name} = {measure}")
 
-    def constants(self, undefined: set[str]) -> Iterator[str]:
+    def constants(self, undefined: Collection[str]) -> Iterator[str]:
         # Those that follow others come last, since PRISM defines a name before its use.
         for name, entry in sorted(self.spec.parameters.items(), key=lambda x: bool(x[1].follows)):
             value = self.arithmetic(entry.follows.tree) if entry.follows else _number(entry.value)
@@ -120,7 +120,8 @@ class _Writer:
             note = _comment(f"{name}: {entry.meaning}" if entry.meaning else name)
             yield f"const double {self.names[name]}{definition}; {note}"
 
-    def module(self) -> Iterator[str]:
+    def module(self, guarded: bool) -> Iterator[str]:
+        """The commands. Storm needs guards if a rate may be zero, and none if one is a symbol."""
         yield "module plant"
         for name, state in self.spec.states.items():
             note = f"s={self.index[name]} is {name}, {'up' if state.up else 'down'}"
@@ -128,7 +129,8 @@ class _Writer:
         yield f"  s : [0..{max(1, len(self.index) - 1)}] init {self.index[self.spec.initial]};\n"
         for move, rate in self.moves:
             source, target = self.index[move.source], self.index[move.target]
-            yield f"  [] s={source} -> {rate} : (s'={target});"
+            guard = f"s={source} & {rate}>0" if guarded else f"s={source}"
+            yield f"  [] {guard} -> {rate} : (s'={target});"
         if not self.moves:
             yield "  [] true -> 1.0 : true;"
         yield "endmodule"

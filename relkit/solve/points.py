@@ -1,6 +1,6 @@
 """Many parameter points: reading them, and the value of a rate at each."""
 
-from collections.abc import Iterator, Mapping, ValuesView, Set
+from collections.abc import Iterator, Mapping, Set, ValuesView
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul

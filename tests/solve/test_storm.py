@@ -1,0 +1,129 @@
+"""Storm, which shares no code with relkit, solves the PRISM export and must agree."""
+
+import math
+from fractions import Fraction
+
+import pytest
+import stormpy
+import stormpy.developer
+
+from relkit.audit.paper import load_paper, paper_keys
+from relkit.model.prism import queries
+
+AWKWARD = r"""
+title = "Two lines\nctmc */ \u2028 λ"
+initial = "init \"0\""
+transitions = [
+  { from = "init \"0\"", to = "module", rate = "(rate + λ)**2/3 - -s" },
+  { from = "module", to = "init \"0\"", activity = "endmodule", probability = "1/3" },
+  { from = "module", to = "module", activity = "endmodule", probability = "2/3" },
+  { from = "module", to = "x\ny", rate = "μ**-2*5000000000*1e-10" },
+  { from = "x\ny", to = "module", rate = "true" },
+  { from = "x\ny", to = "never", rate = "S" },
+]
+[parameters]
+true = { value = "1 - rate", meaning = "one line\nand another" }
+rate = "1/7"
+"λ" = 0.25
+"μ" = 3
+s = { value = -1e-9, min = -1 }
+S = 0
+[states]
+module = { up = true, label = "two\nlines" }
+"init \"0\"" = { up = true }
+"x\ny" = { up = false }
+never = { up = false }
+[activities]
+endmodule = { distribution = "exponential", mean = "μ" }
+[measures]
+time = "completions(endmodule)"
+up = "2*entries(module) + moves(module, module) + moves(never, module) - time_in(module, never)"
+"""
+
+
+class Storm:
+    """A model as Storm reads it from the exported file."""
+
+    def __init__(self, model, folder):
+        stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
+        path = folder / "model.prism"
+        path.write_text(model.to_prism(), encoding="ascii")
+        self.model, self.queries = model, queries(model)
+        self.program = stormpy.parse_prism_program(path, prism_compatibility=True)
+        self.exact = stormpy.build_model[stormpy.Rational](self.program)
+
+    def ask(self, chain, query):
+        result = stormpy.model_checking(chain, stormpy.parse_property(query, self.program))
+        return result.get_value(chain.initial_states[0])
+
+    def __getitem__(self, name):
+        """A parameter, or a long-run measure as an exact fraction."""
+        if name in self.model.parameters:
+            return self.model.parameters[name].value
+        if name in self.model.measures:
+            return self.model.measures[name].evaluate(self, call=lambda *call: self[call])
+        text = str(self.ask(self.exact, self.queries[name]))
+        return math.inf if "inf" in text else Fraction(text)
+
+    def at(self, measure, time):
+        """A(t) or R(t), in floats: Storm has no exact mode for these."""
+        chain, time = stormpy.build_model(self.program), float(time)
+        if measure == "reliability":
+            return 1 - self.ask(chain, f'P=? [ F<={time} "down" ]')
+        return self.ask(chain, f'P=? [ F[{time},{time}] "up" ]')
+
+
+def cells_of(key):
+    paper = load_paper(key)
+    return [cell for id in paper.tables for cell in paper.table(id).check(paper.model).cells]
+
+
+def test_storm_confirms_all_780_cells(tmp_path):
+    confirmed = 0
+    for key in paper_keys():
+        model, solved = load_paper(key).model, {}
+        for cell in cells_of(key):
+            point = tuple(sorted(cell.parameters.items()))
+            if point not in solved:
+                solved[point] = Storm(model.with_parameters(**cell.parameters), tmp_path)
+            storm = solved[point]
+            if cell.t is None:
+                value = storm[cell.measure]
+                assert value == storm.model.exact(cell.measure), (key, cell)
+            else:
+                value = storm.at(cell.measure, cell.t)
+            expected = pytest.approx(float(value / cell.scale), rel=1e-15, abs=1e-10 * bool(cell.t))
+            assert cell.recomputed == expected, (key, cell)
+            confirmed += 1
+    assert confirmed == 780
+
+
+@pytest.mark.parametrize("key", paper_keys())
+def test_storm_confirms_every_measure_of_every_exponential_variant(key, tmp_path):
+    model = load_paper(key).model
+    for each in [model, *map(model.variant, model.variants)]:
+        if each.exponential:
+            storm = Storm(each, tmp_path)
+            assert {name: storm[name] for name in each.measure_names} == each.solve(exact=True)
+
+
+def test_keywords_and_odd_names_survive_the_export(model_from, tmp_path):
+    model = model_from(AWKWARD)
+    storm = Storm(model, tmp_path)
+    assert {name: storm[name] for name in model.measure_names} == model.solve(exact=True)
+
+
+@pytest.mark.parametrize(
+    ("arcs", "down"),
+    [
+        ([(0, 1, 1), (0, 2, 3), (2, 3, 1), (3, 2, 5)], {3}),
+        ([(0, 1, "1e-9"), (1, 0, "1e6"), (1, 2, "1e-9")], {2}),
+        ([(0, 1, 0), (1, 0, 1)], {1}),
+        ([(0, 1, 1), (1, 0, 2)], {0}),
+        ([], set()),
+    ],
+)
+def test_storm_confirms_unusual_structures(model_of, tmp_path, arcs, down):
+    model = model_of(arcs, down, {"first": "time_in(S0)", "returns": "entries(S0)"})
+    storm = Storm(model, tmp_path)
+    assert {name: storm[name] for name in model.measure_names} == model.solve(exact=True)
