@@ -74,7 +74,7 @@ def test_published_counts(published):
     }
     assert counts == {
         "cells": {"match": 347, "close": 10, "differs": 69},
-        "formulas": {"right": 29, "wrong": 5},
+        "formulas": {"right": 32, "wrong": 5},
         "claims": {"holds": 7, "fails": 2},
     }
 
