@@ -45,6 +45,7 @@ sphinx:
     language: en
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    html_css_files: [relkit.css, theme.css, pages.css, print.css] # in this order
     html_copy_source: false
     html_use_index: false
     myst_heading_anchors: 3

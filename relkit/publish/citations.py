@@ -8,7 +8,15 @@ from relkit.audit.paper import Paper
 from relkit.model.text import GREEK
 from relkit.publish.book import Book
 
-_TEX = {"\\": r"\textbackslash{}", "~": r"\~{}", "^": r"\^{}", "−": "$-$", "×": r"$\times$"}
+_TEX = {
+    "\\": r"\textbackslash{}",
+    "{": r"\textbraceleft{}",
+    "}": r"\textbraceright{}",
+    "~": r"\~{}",
+    "^": r"\^{}",
+    "−": "$-$",
+    "×": r"$\times$",
+}
 
 
 @dataclass(frozen=True)
@@ -81,4 +89,4 @@ def _tex_character(character: str) -> str:
         return f"$\\{GREEK[character]}$"
     if "SUBSCRIPT" in unicodedata.name(character, ""):
         return f"${{}}_{unicodedata.normalize('NFKC', character)}$"
-    return f"\\{character}" if character in "&%$#_{}" else _TEX.get(character, character)
+    return f"\\{character}" if character in "&%$#_" else _TEX.get(character, character)

@@ -206,11 +206,12 @@ def _write(executed: nbformat.NotebookNode, job: Job) -> None:
 
 def _place(job: Job, started: list[nbformat.NotebookNode]) -> str:
     """Name the last cell started, counting cells from 1 as they lie in the source."""
+    name = job.notebook.name + f" ({job.label})" * (job.label != job.notebook.stem)
     if not started:
-        return f"{job.notebook.name} failed:"
+        return f"{name} failed:"
     number = sum("injected-parameters" not in cell.metadata.get("tags", []) for cell in started)
     first_line = started[-1].source.strip().partition("\n")[0]
-    return f"{job.notebook.name} failed in cell {number} ({_brief(first_line, 60)}):"
+    return f"{name} failed in cell {number} ({_brief(first_line, 60)}):"
 
 
 def _brief(text: str, limit: int = 600) -> str:
