@@ -16,7 +16,7 @@ from relkit.model.spec import Spec
 from relkit.solve.general_clock import NEGLIGIBLE
 from relkit.solve.general_process import Block, Process, Rows, durations
 from relkit.solve.general_transient import transient
-from relkit.solve.graph import classes, reachable, successors
+from relkit.solve.graph import Arcs, classes, reachable, successors
 
 __all__ = ["Embedded", "embedded", "transform", "transient"]
 
@@ -69,7 +69,8 @@ def embedded(spec: Spec, absorbing: bool = False) -> Embedded:
         lost += _underflowed(block, onward)
     order = process.number
     arcs = tuple((order[i], order[j]) for i, row in weights.items() for j in row)
-    _check_harmless([(order[i], order[j]) for i, j in lost], arcs, process.states)
+    if lost:
+        _check_harmless(tuple((order[i], order[j]) for i, j in lost), arcs, process, absorbing)
     seen = reachable(successors(arcs), 0)
     kept = [name for name in spec.states if order.get(name) in seen]
     return Embedded(*({i: rows[i] for i in kept} for rows in (weights, sojourn, completions)))
@@ -133,16 +134,19 @@ def _underflowed(block: Block, onward: np.ndarray) -> list[tuple[str, str]]:
     return [(block.states[i], block.targets[j]) for i, j in pairs]
 
 
-def _check_harmless(
-    lost: list[tuple[int, int]], arcs: tuple[tuple[int, int], ...], names: list[str]
-) -> None:
-    """Refuse if a lost step is all that leads out of a closed class: it would happen in the end."""
-    if not lost:
-        return
-    for group in classes(arcs, 0)[1]:
-        for target in {j for i, j in lost if i in group and j not in group}:
-            if classes(arcs, target)[1] != (group,):
-                raise InputError(
-                    f"The answer rests on reaching {names[target]}, whose chance in one period is "
-                    f"below {NEGLIGIBLE:g}. That is too small to compute with."
-                )
+def _check_harmless(lost: Arcs, arcs: Arcs, process: Process, absorbing: bool) -> None:
+    """Refuse if a lost step decides where the process ends, or whether it surely fails."""
+    passing, closed = classes(arcs, 0)
+    home = {state: group for group in closed for state in group}
+    for target, sources in successors((j, i) for i, j in lost).items():
+        left = {home[i] for i in sources if i in home and target not in home[i]}
+        if not left and (target in home or target in passing):
+            continue
+        beyond = classes(arcs, target)[1]
+        escapes = any(beyond != (group,) for group in left)
+        safe = (group for group in beyond if process.states[min(group)] in process.up)
+        if escapes or (absorbing and any(group not in closed for group in safe)):
+            raise InputError(
+                f"The answer rests on reaching {process.states[target]}, whose chance in one "
+                f"period is below {NEGLIGIBLE:g}. That is too small to compute with."
+            )

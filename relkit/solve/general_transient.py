@@ -132,8 +132,8 @@ def _invert(
     while len(unsettled):
         if terms > min(MAX_TERMS, MAX_WORK / cost):
             raise InputError(
-                "the curve has sharp or repeating features that are too fine for so long a time. "
-                "Ask for an earlier time or the long run, or simulate."
+                "the curve's sharp or repeating features, or the model's size, need too many "
+                "terms. Ask for an earlier time or the long run, or simulate."
             )
         for first in range(done, terms, batch):
             line = Line(DAMPING / longest, math.pi / longest, first, min(batch, terms - first))

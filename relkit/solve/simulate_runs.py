@@ -138,7 +138,9 @@ class Run:
 
     def _check_seen(self, spent: np.ndarray, inside: np.ndarray) -> None:
         """Refuse if one visit to a state that was never reached would have changed the answer."""
-        missed = inside & (spent == 0) & (self.rules.stay > 1e-4 * spent.sum())
+        stay = self.rules.stay
+        long = stay > max(1e-4 * spent.sum(), 10 * stay[spent > 0].max())
+        missed = inside & (spent == 0) & long
         if missed.any():
             raise InputError(
                 f"The simulation never reached {self.rules.names[missed.argmax()]}, where a stay "
