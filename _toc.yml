@@ -14,6 +14,8 @@ parts:
       - file: verdicts
   - caption: Use it yourself
     chapters:
+      - file: guide
+      - file: api
   - caption: About the book
     chapters:
       - file: citing

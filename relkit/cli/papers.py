@@ -59,7 +59,7 @@ def params(source: Source, variant: Variant = None, as_json: AsJson = False) -> 
             }
         )
     typer.echo(plain(model.title))
-    sections = {
+    sections: dict[tuple[str, ...], list[tuple[str, ...]]] = {
         ("parameter", "default", "meaning"): [
             (name, str(each.follows or plain_number(each.value)), each.meaning)
             for name, each in model.parameters.items()

@@ -66,7 +66,7 @@ def _text(cell: Cell) -> str:
     if cell.verdict == "match":
         return cell.printed
     # Rounded like the print, a value of another size could lose all its digits.
-    tiny = abs(cell.recomputed) < abs(cell.value) / 100
+    tiny = abs(cell.recomputed) < abs(float(cell.value)) / 100
     ours = f"{cell.recomputed:.{max(cell.digits, 3)}g}" if tiny else cell.like(cell.recomputed)
     return f"{MARKS[cell.verdict]} {cell.printed} ({ours})"
 

@@ -16,7 +16,7 @@ def page(title: str, body: str) -> str:
     """A whole page from a plain title and HTML. It carries MathJax only if it has maths."""
     script = ""
     if 'class="math"' in body:
-        library = distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
+        library = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
         script = f"<script>{library.read_text(encoding='utf-8')}</script>"
     return Template(PAGE.read_text(encoding="utf-8")).substitute(
         title=escape(title),

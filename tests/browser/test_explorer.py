@@ -97,7 +97,7 @@ def page(browser):
 
 @pytest.fixture
 def explore(page, folder):
-    """Opens a paper's explorer alone, from file://. Off the screen, it loads no plotting library."""
+    """Opens an explorer alone, from file://. Off the screen, it loads no plotting library."""
 
     def explore(paper, query="", plot=False):
         paper = load_paper(paper) if isinstance(paper, str) else paper

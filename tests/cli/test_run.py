@@ -1,0 +1,156 @@
+"""``relkit run``: what it refuses before a kernel starts, and what it writes."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from relkit.publish import run, run_chapters
+from relkit.publish.execute import RECORD, read_notebook, read_record
+from relkit.publish.run_scenarios import Scenario, prepare, read_scenarios
+from relkit.publish.sources import find_sources
+
+LAST_CELL = f"""
+tables = {{"table-2": f"lam\\n{{lam}}\\n"}}
+display({{"{RECORD}": {{"scenario": {{"tables": tables}}}}}}, raw=True)"""
+
+
+@pytest.fixture
+def no_kernel(monkeypatch):
+    monkeypatch.setattr(run, "execute_all", lambda jobs: pytest.fail("a kernel was started"))
+
+
+@pytest.fixture
+def short_chapter(monkeypatch, tmp_path_factory):
+    """El-Said's model behind a notebook that runs in a moment, and fails at lam = 13."""
+    cells = [
+        new_markdown_cell("# Short"),
+        new_code_cell("lam = 0.3", metadata={"tags": ["parameters"]}),
+        new_markdown_cell("## System\n\nSee {cite:t}`gayathri` and [the errata](../errata.html)."),
+        new_code_cell("assert lam != 13, 'unlucky'"),
+        new_markdown_cell("## Your scenario\n\nHow to run one."),
+        new_code_cell("print('<lam>', lam)"),
+        new_code_cell(LAST_CELL),
+    ]
+    path = tmp_path_factory.mktemp("notebooks") / "el-said.ipynb"
+    nbformat.write(new_notebook(cells=cells), path)
+    chapter = replace(run_chapters.load_chapter("el-said"), notebook=path)
+    monkeypatch.setattr(run_chapters, "load_chapter", lambda key: chapter)
+
+
+def files():
+    return {path.as_posix(): path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+def page(path):
+    return BeautifulSoup(Path(path).read_text(encoding="utf-8"), "html.parser").main
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("elsaid", "Did you mean 'el-said'?"),
+        ("model.toml", "relkit solve"),
+        ("el-said -p alpha1=1", "Did you mean 'alpha_1'?"),
+        ("el-said -p lam=-1", "negative"),
+        ("el-said -p lam=nan", "lam"),
+        ("el-said -s ok:lam=1 -s bad:lam=fast", "scenario 'bad': parameter lam"),
+        ("el-said -s 'a b:lam=1' -s A/B:lam=2", "too like 'a b'"),
+        ("el-said -s published:lam=1", "kept for"),
+        ("el-said -f absent.toml", "absent.toml"),
+        ("dabas-rathee-sheoran -p a=0.5 -p b=0.7", "not 1"),
+        ("dabas-rathee-sheoran -p distribution=gamma", "shape"),
+        ("preventive-maintenance -p nonesuch=1", "unknown parameter 'nonesuch'"),
+        (f"el-said --force --out '{find_sources().notebooks}'", "book's own notebooks"),
+    ],
+)
+def test_bad_input_starts_no_kernel_and_leaves_nothing(relkit, no_kernel, line, words):
+    assert words in relkit(f"run {line}").refusal
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.toml", 'mu = 1e-3\n[a]\nlam = "1/3"\n[b]\nmu = 0.1'),
+        ("s.yaml", "mu: 1e-3\na:\n  lam: 1/3\nb: {mu: 0.1}"),
+        ("s.json", '{\n\t"mu": 1e-3,\n\t"a": {"lam": "1/3"},\n\t"b":{"mu":0.1}}'),
+    ],
+)
+def test_each_file_format_gives_the_same_scenarios(tmp_path, name, text):
+    (tmp_path / name).write_text(text, encoding="utf-8-sig")
+    model = run_chapters.load_chapter("el-said").model
+    assert prepare(model, read_scenarios(tmp_path / name), {"eta": "0"}) == [
+        Scenario("a", {"mu": 0.001, "lam": "1/3", "eta": 0}),
+        Scenario("b", {"mu": 0.1, "eta": 0}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("s.yaml", "lam: 1\nlam: 2", "line 2: 'lam' is given twice"),
+        ("s.yaml", "lam: [1, 2]", "line 1"),
+        ("s.yaml", "lam: {", "line 1"),
+        ("s.yaml", "lam:", "lam"),
+        ("s.yaml", "", "no parameters"),
+        ("s.json", '{"lam": null}', "lam"),
+        ("s.toml", "lam = true", "not a number"),
+        ("s.toml", "lam = 1/3", "not valid TOML"),
+        ("s.txt", "lam = 1", ".toml"),
+    ],
+)
+def test_a_bad_file_is_refused(relkit, no_kernel, name, text, words):
+    Path(name).write_text(text)
+    assert words in relkit(f"run el-said -f {name}").refusal
+
+
+def test_an_earlier_run_is_never_replaced_unasked(relkit, short_chapter):
+    assert relkit("run el-said -p lam=1").status == 0
+    first = files()
+    assert "--force" in relkit("run el-said --out runs/el-said").refusal
+    assert relkit("run el-said -p lam=2").out.endswith("runs/el-said-2/el-said.html\n")
+    failed = relkit("run el-said -p lam=13 --out runs/el-said --force")
+    assert failed.status == 1 and "unlucky" in failed.err and "Traceback" not in failed.err
+    assert first.items() < files().items()
+    assert relkit("run el-said -p lam=3 --out runs/el-said --force").status == 0
+    assert Path("runs/el-said/el-said-table-2.csv").read_text() == "lam\n3.0\n"
+
+
+def test_several_scenarios_are_compared(relkit, short_chapter):
+    label = "=<b>../*x*"
+    assert relkit(f"run el-said -s '{label}:lam=0' -s lam=1/3 -p eta=0 --out out").status == 0
+    rows = list(csv.reader(Path("out/el-said-measures.csv").read_text().splitlines()))
+    assert rows[0] == ["measure", "published", f"'{label}", "lam=1/3"]
+    expected = relkit("solve el-said -p lam=1/3 -p eta=0 --json").json["measures"]
+    assert {row[0]: float(row[3]) for row in rows[1:]} == pytest.approx(expected)
+    comparison = page("out/el-said.html")
+    assert label in comparison.select_one(".rk-legend").get_text()
+    assert [link.get_text() for link in comparison.select("a")] == [label, "lam=1/3"]
+    assert all(name.startswith("out/") for name in files())
+
+    report = page("out/lam=1-3/el-said.html")
+    text = report.get_text()
+    assert text.index("<lam> 1/3") < text.index("See Gayathri and the errata.")
+    assert "relkit run el-said -p lam=1/3 -p eta=0" in text
+    assert not report.select("a")
+
+
+def test_a_failed_scenario_is_named_and_nothing_is_written(relkit, short_chapter):
+    result = relkit("run el-said -s fine:lam=1 -s doomed:lam=13")
+    assert result.status == 1 and "doomed" in result.err.partition("error:")[2]
+    assert not list(Path().iterdir())
+
+
+def test_the_closing_chapter_runs(relkit):
+    key = "preventive-maintenance"
+    name, value = next(iter(run_chapters.load_chapter(key).model.values.items()))
+    assert relkit(f"run {key} -p {name}={value / 2} --out out").status == 0
+    record = read_record(read_notebook(Path("out", f"{key}.ipynb")))
+    assert record["scenario"]["changed"] == {name: float(value / 2)}
+    mtsf = record["scenario"]["measures"]["mtsf"]["yours"]
+    assert f"{mtsf:.6g}" in page(f"out/{key}.html").get_text().partition("The chapter")[0]
