@@ -68,11 +68,11 @@ def test_published_counts(published):
 
 def test_published_wrong_formulas(published):
     wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
-    assert {each["anchor"]: each["uncertain"] for each in wrong} == {
-        "formula-n-3": False,
-        "formula-n-4": False,
-        "formula-mu-1-prime": False,
-        "formula-m-ij": True,
+    assert {each["id"]: each["uncertain"] for each in wrong} == {
+        f"{KEY}.formula-n-3": False,
+        f"{KEY}.formula-n-4": False,
+        f"{KEY}.formula-mu-1-prime": False,
+        f"{KEY}.formula-m-ij": True,
     }
 
 
