@@ -5,6 +5,7 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/abo-youssef-assed
+      - file: notebooks/gayathri
       - file: notebooks/el-said
       - file: notebooks/dabas-rathee-sheoran
       - file: notebooks/bashir-jan-joorel

@@ -69,7 +69,12 @@ def identical(left: sympy.Expr, right: sympy.Expr) -> bool:
             return top ** abs(int(term.exp)), bottom ** abs(int(term.exp))
         top, bottom = quotient(term.args[0])
         for above, below in map(quotient, term.args[1:]):
-            top = top * below + above * bottom if term.is_Add else top * above
+            if term.is_Add:
+                shared = bottom.gcd(below)
+                below = below / shared
+                top = top * below + above * (bottom / shared)
+            else:
+                top = top * above
             bottom = bottom * below
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common

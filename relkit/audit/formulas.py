@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -123,7 +123,8 @@ def read_formulas(path: Path) -> Formulas:
         entries = {}
         for id, entry in document.get("formulas", {}).items():
             with located(f"formulas.{id}"):
-                entries[id] = build_from(Formula, entry)
+                formula = build_from(Formula, entry)
+                entries[id] = replace(formula, printed=" ".join(formula.printed.split()))
     return Formulas(entries, document.get("parts", {}), document.get("symbols", {}))
 
 

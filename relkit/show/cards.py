@@ -63,7 +63,7 @@ def verdict_card(paper: Paper, ledger: Ledger, verdict: str) -> str:
     ]
     tiles = "".join(
         f'<a href="#{next(iter(anchors))}"><b>{sum(n[v] for v in words)} {noun}</b>'
-        f"{' · '.join(f'{word}: {n[v]}' for v, word in words.items() if n[v])}</a>"
+        f"{' · '.join(f'{word}:&nbsp;{n[v]}' for v, word in words.items() if n[v])}</a>"
         for noun, anchors, words in tallies
         if anchors
     )
@@ -107,7 +107,7 @@ def finding_body(finding: Finding, ledger: Ledger) -> str:
         parts.append(f'<p class="rk-note">No known cause regenerates all of its {cells}.</p>')
     tables = [ledger.anchor_of(each.audit) for each in finding.evidence]
     anchors = dict.fromkeys([*tables, *finding.about])
-    if links := ", ".join(link(a, phrase(ledger.names.get(a, a))) for a in anchors):
+    if links := "; ".join(link(a, phrase(ledger.names.get(a, a))) for a in anchors):
         parts.append(f'<p class="rk-note">Concerns: {links}.</p>')
     return "".join(parts)
 
@@ -150,7 +150,8 @@ def _formula(anchor: str, ledger: Ledger, symbols: Mapping[str, str]) -> str:
     body = formula.printed and _as_printed(formula.left, formula.printed, symbols)
     if judged.effect:
         printed, true = (number(each, 7) for each in judged.effect)
-        place = "at the base case" + (f" with {settings(dict(judged.at))}" if judged.at else "")
+        given = settings(dict(judged.at), symbols)
+        place = "at the base case" + (given and f" with {given}")
         effect = f"{printed} as printed and {true} corrected, {place}."
         body += _pairs({"Correction": _correction(judged, symbols), "Effect": effect})
     notes = phrase(" ".join((formula.unreadable, formula.note, judged.note)))

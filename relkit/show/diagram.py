@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
 import textwrap
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import escape
 
 import pygraphviz
@@ -29,7 +32,8 @@ def state_diagram(model: Spec, direction: str = "TB") -> str:
     if len(model.states) > MAX_DRAWN[0] or len(model.transitions) > MAX_DRAWN[1]:
         limits = "{} states and {} transitions".format(*MAX_DRAWN)
         return f'<p class="rk-note">No diagram is drawn past {limits}.</p>'
-    drawing = _graph(model, direction).draw(format="svg", prog="dot").decode()
+    with _without_font_warnings():
+        drawing = _graph(model, direction).draw(format="svg", prog="dot").decode()
     drawing = re.sub(r'(?s)<title>.*?</title>|<!--.*?-->| id="\w+"', "", drawing)
     drawing = drawing.replace(_LOWER, '<tspan baseline-shift="-22%" font-size="78%">')
     drawing = drawing.replace(_RAISE, "</tspan>")
@@ -67,6 +71,19 @@ def state_table(model: Spec) -> str:
         for name, state in model.states.items()
     ]
     return grid(["State", "System", "Meaning", "Activity"][: len(rows[0])], rows, "States")
+
+
+@contextmanager
+def _without_font_warnings() -> Iterator[None]:
+    """Graphviz's own fontconfig complains of newer system files, straight to descriptor 2."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
 
 
 def _graph(model: Spec, direction: str) -> pygraphviz.AGraph:

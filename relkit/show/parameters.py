@@ -6,7 +6,7 @@ import ast
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from relkit.model.errors import located
+from relkit.model.errors import InputError, located
 from relkit.solve.model import Model
 
 HEADING = "# Parameters"
@@ -17,6 +17,9 @@ def read_parameters(namespace: Mapping[str, Any], model: Model) -> Model:
     names = [name for name in model.setting_names if name in namespace] + list(_assigned(namespace))
     values = {name: namespace[name] for name in names if name in namespace}
     with located("the parameters cell"):
+        for name, parameter in model.parameters.items():
+            if values.get(name, 0) is None and not parameter.follows:
+                raise InputError(f"parameter {name}: None is not a number")
         return model.with_parameters(**values)
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from relkit.audit.verdict import Cell
 
 MARKS = {"differs": "✗", "close": "≈"}
+_WORDS = '<td class="rk-words">'
 
 
 def grid(
@@ -28,7 +29,6 @@ def grid(
     rows: Iterable[Sequence[str]],
     label: str,
     groups: Sequence[str] = (),
-    kind: str = "",
 ) -> str:
     """A table from HTML pieces. A piece that is not yet a cell becomes a plain one."""
     above = "".join(
@@ -37,7 +37,13 @@ def grid(
         else f'<td colspan="{len(list(run))}"></td>'
         for group, run in groupby(groups)
     )
-    head = "".join(f'<th scope="col">{each}</th>' if each else "<td></td>" for each in headings)
+    rows = list(rows)
+    first = rows[0] if rows else [""] * len(headings)
+    sides = [' class="rk-words"' * cell.startswith(("<th", _WORDS)) for cell in first]
+    head = "".join(
+        f'<th scope="col"{side}>{each}</th>' if each else "<td></td>"
+        for each, side in zip(headings, sides, strict=True)
+    )
     body = "".join(
         "<tr>{}</tr>".format(
             "".join(c if c.startswith(("<td", "<th")) else f"<td>{c}</td>" for c in row)
@@ -46,7 +52,7 @@ def grid(
     )
     return (
         f'<div class="rk-scroll" tabindex="0" role="group" aria-label="{escape(label)}">'
-        f'<table class="rk-table {kind}"><thead>{above and f"<tr>{above}</tr>"}<tr>{head}</tr>'
+        f'<table class="rk-table"><thead>{above and f"<tr>{above}</tr>"}<tr>{head}</tr>'
         f"</thead><tbody>{body}</tbody></table></div>"
     )
 
@@ -57,7 +63,7 @@ def row_heading(html: str) -> str:
 
 def words(html: str) -> str:
     """A cell of text, which unlike a number is set to the left and may wrap."""
-    return f'<td class="rk-words">{html}</td>'
+    return f"{_WORDS}{html}</td>"
 
 
 def captioned(body: str, name: str, caption: str, anchor: str = "", footer: str = "") -> str:
