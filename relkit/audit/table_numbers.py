@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 Number = Fraction | float
 
@@ -48,17 +49,17 @@ class Printed:
         """Whether it has a minus sign, as ``-0.00`` does."""
         return self.text.startswith("-")
 
-    @property
+    @cached_property
     def place(self) -> Fraction:
         """The value of a 1 in the last printed place."""
         return Fraction(10) ** ((self.exponent or 0) - self.decimals - 2 * self.percent)
 
-    @property
+    @cached_property
     def digits(self) -> int:
         """The number of significant digits."""
         return 1 if self.value == math.inf else len(str(abs(self.value) // self.place))
 
-    @property
+    @cached_property
     def unit(self) -> Fraction:
         """The value of a 1 in the last place that is compared."""
         return self.place * 10 ** max(0, self.digits - self.compared)

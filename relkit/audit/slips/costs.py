@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from relkit.audit.slips.dials import cost_of_number, roundings
-from relkit.audit.slips.evidence import Scope, Slip, cost_among
+from relkit.audit.slips.evidence import FAMILY_COST, Scope, Slip
 from relkit.audit.slips.grid import Array
 from relkit.audit.slips.model_slips import rate_names
 from relkit.audit.slips.trials import Bench, Trials
@@ -96,7 +96,7 @@ class Costs:
         return replace(self.bench, grid=replace(self.bench.grid, inputs=inputs))
 
     def system(self, trials: Trials, cells: Array) -> tuple[Array, Array]:
-        """For each trial, the misfit of `cells` with no costs, and its slope in each coefficient."""
+        """For each trial, the misfit of `cells` with no costs, and its slope in each cost."""
         grid, count = self.bench.grid, len(self.unknowns)
         none, *each = (self.priced(k).values(trials, cells) for k in np.eye(count + 1)[:, 1:])
         units = np.copysign(grid.unit[cells], grid.printed[cells])
@@ -134,7 +134,7 @@ class Costs:
         coefficients = np.zeros(len(self.unknowns))
         coefficients[free] = fitted
         values = self.priced(coefficients).values(trial, np.arange(len(grid.cells)))[0]
-        cost = cost_among(2 ** len(free)) + self.scope.cost + sum(map(cost_of_number, changed))
+        cost = FAMILY_COST + self.scope.cost + sum(map(cost_of_number, changed))
         return self._slip(sums, stated, fitted, ranges, cost), values
 
     def _slip(self, sums: Array, stated: Array, fitted: Array, ranges: list, cost: float) -> Slip:

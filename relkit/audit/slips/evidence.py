@@ -97,12 +97,12 @@ class Scales:
         printed, model = (a.reshape(-1, grid.width) for a in (grid.printed, grid.recomputed))
         guesses = [model, np.zeros_like(model), np.ones_like(model)]
         # A wrong formula errs smoothly, so its error in one cell foretells much of the next.
-        for axis, orders in ((0, 3), (1, 1)):
+        for axis, orders in ((0, 2), (1, 1)):
             guesses += _continued(printed, axis, 1)
             guesses += [model + error for error in _continued(printed - model, axis, orders)]
             guesses += [model * ratio for ratio in _continued(printed / model, axis, orders)]
         gap = np.fmin.reduce([np.abs(printed - guess) for guess in guesses]).ravel()
-        digits = np.log10(np.fmax(gap / (_WINDOW * grid.unit), 1))
+        digits = np.log10(1 + 2 * gap / (_WINDOW * grid.unit))
         return np.where(grid.wrong & np.isfinite(digits), digits, 0)
 
     @cached_property
@@ -120,7 +120,10 @@ class Scales:
     def causes(self, slips: tuple[Slip, ...], values: Array) -> list[Cause]:
         """The slips as a cause, in each scope where they mend cells and break none."""
         grid = self.grid
-        fits, broken = grid.accepts(values), grid.breaks(values)
+        fits = grid.accepts(values)
+        if not (fits & grid.differs).any():
+            return []
+        broken = grid.breaks(values)
         moved = ~np.isclose(values, grid.recomputed, rtol=1e-9, atol=0)
         found = []
         for scope in self.scopes:

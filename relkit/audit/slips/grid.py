@@ -34,6 +34,8 @@ class Grid:
         Where the table sets that value, so that it is not the model's.
     axes
         The row variable that each value comes from, or "".
+    order
+        The cell whose meaning each cell has: its own, unless columns are swapped.
     """
 
     audit: Audit
@@ -45,6 +47,7 @@ class Grid:
     axes: Array
     measures: Array
     scales: Array
+    order: Array
 
     @classmethod
     def of(cls, audit: Audit, model: Model) -> Grid:
@@ -65,6 +68,7 @@ class Grid:
             np.array([[column.axis(name, row) for row, column in places] for name in names]),
             np.array([column.measure for _, column in places]),
             np.array([float(column.scale) for _, column in places]),
+            np.arange(len(places)),
         )
 
     def swapped(self, first: int, second: int, with_scales: bool) -> Grid:
@@ -79,6 +83,7 @@ class Grid:
             axes=self.axes[:, order],
             measures=self.measures[order],
             scales=self.scales[order] if with_scales else self.scales,
+            order=order,
         )
 
     @property
@@ -105,6 +110,14 @@ class Grid:
     @cached_property
     def recomputed(self) -> Array:
         return np.array([cell.recomputed if cell else np.nan for cell in self.cells])
+
+    @property
+    def reordered(self) -> Array:
+        """The model's values for what the cells now mean, in their units."""
+        scales = np.tile(
+            [float(column.scale) for column in self.audit.columns], len(self.audit.rows)
+        )
+        return (self.recomputed * scales)[self.order] / self.scales
 
     @cached_property
     def verdicts(self) -> Array:

@@ -12,13 +12,15 @@ import numpy as np
 
 from relkit.audit.slips.dials import cost_of_number
 from relkit.audit.slips.evidence import Cause, Scales, Slip, cost_among
-from relkit.audit.slips.grid import Array
+from relkit.audit.slips.grid import Array, Grid
 from relkit.audit.slips.trials import Bench, Trials
 
 #: Of the hypotheses that pass their probes, how many are tried on the whole table.
 FINALISTS = 200
 _FINE, _COARSE = np.geomspace(1e-5, 1e5, 61), np.geomspace(1e-3, 1e3, 10)
 _STARTS = np.array([(1, 1), (0.3, 0.3), (3, 3), (0.3, 3), (3, 0.3)])
+# The fixed work of running any batch of trials.
+_CALL = 1000
 _POWERS = (-6, -4, -3, -2, -1, 1, 2, 3, 4, 6)
 
 
@@ -63,7 +65,7 @@ class Hypotheses:
         if len(edits) and self._allows("single slips", len(edits), at):
             found += self.causes(bench.hitting(edits, at), at)
         dials = Trials.of(dials=[self._dials(at)])
-        if len(dials) and self._allows("other parameter values", 100 * len(dials), at):
+        if len(dials) and self._allows("other parameter values", 75 * len(dials), at, 10):
             found += self._recovered(bench.roots(dials, at, _FINE, 8), at)
         return found
 
@@ -71,10 +73,10 @@ class Hypotheses:
         """The causes with two slips that regenerate cell `at`."""
         bench, found = self.bench, []
         edits, dials = self._felt(at), self._dials(at)
-        if len(dials) > 1 and self._allows("pairs of values", 1000 * len(dials) ** 2, at):
+        if len(dials) > 1 and self._allows("pairs of values", 400 * len(dials) ** 2, at, 70):
             found += self._two_dials(dials, at)
         mixed = Trials.of([np.repeat(edits, len(dials))], [np.tile(dials, len(edits))])
-        if len(mixed) and self._allows("a slip with another value", 20 * len(mixed), at):
+        if len(mixed) and self._allows("a slip with another value", 15 * len(mixed), at, 10):
             found += self._recovered(bench.roots(mixed, at, _COARSE, 7), at)
         if len(edits) > 1 and self._allows("pairs of slips", len(edits) ** 2 / 2, at):
             touched = bench.source.touched[edits].astype(np.float32)
@@ -91,7 +93,7 @@ class Hypotheses:
             order = np.argsort(-score, kind="stable")
             trials = trials[order[: (score >= score.max() - 1).sum()]]
         trials, cells = trials[:FINALISTS], np.arange(len(grid.cells))
-        if not self._allows("some finalists", len(trials) * len(cells), at):
+        if not len(trials) or not self._allows("some finalists", len(trials) * len(cells), at, 3):
             return []
         found = []
         for row, values in enumerate(bench.values(trials, cells)):
@@ -100,22 +102,26 @@ class Hypotheses:
                 found += [replace(cause, slips=slips) for cause in causes]
         return found
 
-    def swaps(self, unexplained: Array) -> Iterator[tuple["Hypotheses", tuple[int, int]]]:
-        """The hypotheses under each exchange of two columns that both fail."""
+    def swaps(self) -> Iterator[tuple[Slip, Grid]]:
+        """Each exchange of two columns that both fail, with the grid that it makes."""
         grid = self.scales.grid
+        cost = cost_among(grid.width * (grid.width - 1) // 2)
         for first, second in combinations(grid.failing(grid.wrong), 2):
-            if not (unexplained & np.isin(grid.column, (first, second))).any():
-                continue
+            if not self.budget.allows("some swaps of columns", _CALL / 2):
+                return
             words = f"Columns {grid.heading(first)} and {grid.heading(second)} are swapped"
-            before, after = (grid.audit.columns[i].header for i in (first, second))
-            cost = cost_among(grid.width * (grid.width - 1) // 2)
+            one, other = (grid.audit.columns[i].header for i in (first, second))
             for with_scales in dict.fromkeys([True, grid.scales[first] == grid.scales[second]]):
                 text = words + ("." if with_scales else ", but not their scales.")
-                slip = Slip(
-                    "columns-swapped", text, f"{before}, {after}", f"{after}, {before}", cost
-                )
-                swapped = grid.swapped(first, second, with_scales)
-                yield replace(self, bench=self.bench.on(swapped, slip)), (first, second)
+                slip = Slip("columns-swapped", text, f"{one}, {other}", f"{other}, {one}", cost)
+                yield slip, grid.swapped(first, second, with_scales)
+
+    def after_swap(self, slip: Slip, grid: Grid, unexplained: Array) -> list[Cause]:
+        """The causes that add one slip to an exchange of columns."""
+        probes = self.probes(unexplained & (grid.order != np.arange(len(grid.cells))), 1)
+        if not probes or not self.budget.allows("a swap with another slip", _CALL):
+            return []
+        return replace(self, bench=self.bench.on(grid, slip)).singles(probes[0])
 
     def rescaled(self) -> Iterator[Cause]:
         """Columns printed in other units, such as thousands or per cent."""
@@ -128,8 +134,8 @@ class Hypotheses:
             causes = self.scales.causes((slip,), values * 10.0**power)
             yield from (cause for cause in causes if cause.hits.sum() > 1)
 
-    def _allows(self, what: str, trials: float, at: int) -> bool:
-        return self.budget.allows(what, trials * self.bench.effort(at))
+    def _allows(self, what: str, trials: float, at: int, calls: int = 1) -> bool:
+        return self.budget.allows(what, trials * self.bench.effort(at) + calls * _CALL)
 
     def _dials(self, at: int) -> Array:
         """The dials that move cell `at`."""
@@ -165,7 +171,7 @@ class Hypotheses:
                 return []
             gaps = np.sort(np.nan_to_num(np.abs(self.bench.misfit(roots, witnesses)), nan=np.inf))
             roots = roots[np.argsort(gaps[:, max(-2, 1 - len(witnesses))], kind="stable")[:30]]
-        if not len(roots) or not self._allows("some finalists", 60 * len(roots), at):
+        if not len(roots) or not self._allows("some finalists", 60 * len(roots), at, 3):
             return []
         steadier = self.bench.polished(roots, witnesses, 1, [0])
         trials = self.bench.rounded(Trials.joined(roots, steadier))
@@ -182,10 +188,12 @@ class Hypotheses:
         spread = np.union1d(wrong[np.linspace(0, len(wrong) - 1, 5).astype(int)], [at])
         found = []
         for cells in (self._witnesses(at), spread):
-            fitted = bench.polished(starts, cells, 10, [0, 1])
+            fitted = bench.polished(starts, cells, 4, [0, 1])
+            order = np.argsort(np.abs(bench.misfit(fitted, cells)).max(axis=1), kind="stable")
+            fitted = bench.polished(fitted[order[: 20 + len(order) // 10]], cells, 7, [0, 1])
             fitted = fitted[np.abs(bench.misfit(fitted, cells)).max(axis=1) < 1.5]
             _, firsts = np.unique(fitted.dials, axis=0, return_index=True)
-            if len(cells) < 3 or not len(fitted := fitted[firsts[:8]]):
+            if len(cells) < 3 or not len(fitted := fitted[np.sort(firsts)[:8]]):
                 continue
             # Round one number, let the other make up for it, then round that one.
             trials = bench.hitting(bench.polished(bench.rounded(fitted), cells, 3, [1]), at)

@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from relkit.audit.check import Audit
 
 #: The work allowed, in nominal microseconds.
-BUDGET = 4_000_000
+BUDGET = 3_500_000
 MAX_EDITS = 20_000
+#: A column's first probe may hold a typo as well, so a few more are tried.
+SPARE_PROBES = 4
 
 
 @dataclass(frozen=True)
@@ -69,32 +71,33 @@ class _Inquiry:
         )
         self.causes: list[Cause] = []
         self.probed: set[int] = set()
-        self._add([])
+        self._choose()
 
     def run(self) -> None:
         if not self.unexplained.any() and not self.grid.failing(self.grid.differs):
             return
         self.unexplained = self.grid.differs
-        swaps = [swap for swap, _ in self.model.swaps(self.unexplained)]
-        whole = [swap.causes(Trials.of(), int(np.argmax(self.grid.differs))) for swap in swaps]
-        self.causes += [*self.model.rescaled(), *(cause for each in whole for cause in each)]
+        swaps = list(self.model.swaps())
+        self.causes += self.model.rescaled()
+        self.causes += [
+            c for slip, grid in swaps for c in self.scales.causes((slip,), grid.reordered)
+        ]
         self.causes += [cause for formula in self.formulas for cause in self._as_printed(formula)]
-        self._singles(self.model.probes(self.unexplained, 2))
+        self._singles(self.model.probes(self.unexplained, 1))
+        self._choose()
         self._add(self._costs(Trials.of()))
-        self._singles(self.model.probes(self.unexplained, 4))
-        if self.unexplained.sum() > 1:
-            self._pairs()
+        self._singles(self.model.probes(self.unexplained, 3)[: SPARE_PROBES + self.grid.width])
+        for slip, grid in swaps:
+            self._add(self.model.after_swap(slip, grid, self.unexplained))
+        self._pairs()
 
     def _singles(self, probes: list[int]) -> None:
-        for number, at in enumerate(probes):
-            if at not in self.probed and (number == 0 or self.unexplained[at]):
+        for at in probes:
+            if at not in self.probed and self.unexplained[at]:
                 self.probed.add(at)
                 self._add([cause for each in self._benches(at) for cause in each.singles(at)])
 
     def _pairs(self) -> None:
-        for swap, columns in list(self.model.swaps(self.unexplained)):
-            inside = self.unexplained & np.isin(self.grid.column, columns)
-            self._add([cause for at in swap.probes(inside, 1)[:1] for cause in swap.singles(at)])
         tried = np.zeros_like(self.unexplained)
         for attempt in range(3):
             probes = self.model.probes(self.unexplained & ~tried, 1)
@@ -153,8 +156,12 @@ class _Inquiry:
             yield from (replace(cause, slips=(slip,)) for cause in causes)
 
     def _add(self, causes: list[Cause] | Iterator[Cause]) -> None:
+        if found := list(causes):
+            self.causes += found
+            self._choose()
+
+    def _choose(self) -> None:
         """Choose among the causes so far, and look for typos in what they leave."""
-        self.causes += causes
         self.groups = self.scales.choose(self.causes)
         self.meant, left = self.grid.recomputed.copy(), self.grid.differs.copy()
         for (best, _), *_ in reversed(self.groups):

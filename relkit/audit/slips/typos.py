@@ -6,18 +6,20 @@ could have made. So a wrong digit in one of the last two places is never evidenc
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from relkit.audit.slips.evidence import MARGIN, Slip, cost_of_subset
+from relkit.audit.slips.evidence import Slip, cost_of_subset
 from relkit.audit.slips.grid import Array, Grid
 from relkit.audit.verdict import Cell
 
 #: The greatest chance of coincidence that one typo may have, however many others there are.
 MAX_CHANCE = 0.02
+#: The same for all the typos of a table together, as digits: odds of 80 to 1.
+MARGIN = 1.9
 #: In a column that is mostly wrong, the model's value is no guide to what was meant.
 FAILING_COLUMN_MARGIN = 4.0
 _SHIFTS = (-3, -2, -1, 1, 2, 3)
@@ -75,18 +77,19 @@ def _typo(
     if cell is None or not (math.isfinite(meant) and math.isfinite(cell.value)):
         return None
     place, true = cell.number.place, Fraction(meant)
-    sign = -1 if true < 0 else 1
+    # From here on, numbers are counted in units of the last printed place.
+    printed, units, sign = int(cell.value / place), float(true / place), -1 if true < 0 else 1
     width = cell.number.decimals + 1
     versions = dict.fromkeys(str(int(abs(true) / place + h)).zfill(width) for h in habits)
     families = {
-        "digits-transposed": {sign * int(t) * place: w for v in versions for t, w in _swaps(v)},
-        "digit-wrong": {sign * int(t) * place: w for v in versions for t, w in _changes(v)},
-        "cell-copied": _neighbours(grid, at, sound),
+        "digits-transposed": {sign * int(t): w for v in versions for t, w in _swaps(v)},
+        "digit-wrong": {sign * int(t): w for v in versions for t, w in _changes(v)},
+        "cell-copied": _neighbours(grid, at, sound, place),
     }
     chances = {
-        kind: (_chance(cell, true, list(made)), made[cell.value])
+        kind: (_chance(cell, printed, units, made), made[printed])
         for kind, made in families.items()
-        if cell.value in made
+        if printed in made
     }
     chances |= _moved_point(grid, at, cell, true)
     right = cell.like(true)
@@ -111,34 +114,36 @@ def _changes(figures: str) -> Iterator[tuple[str, str]]:
             yield f"{figures[:i]}{new}{figures[i + 1 :]}", f"one digit is wrong, {new} for {old}"
 
 
-def _neighbours(grid: Grid, at: int, sound: Array) -> dict[Fraction | float, str]:
+def _neighbours(grid: Grid, at: int, sound: Array, place: Fraction) -> dict[int, str]:
     """The right cells of the same row or column, by value; of equal ones, the nearest."""
     rows = np.arange(len(grid.cells)) // grid.width
     distance = np.abs(rows - rows[at]) + np.abs(grid.column - grid.column[at])
-    in_line = np.flatnonzero(sound & ((rows == rows[at]) | (grid.column == grid.column[at])))
-    cells = (grid.cells[i] for i in sorted(in_line, key=lambda i: (-distance[i], -i)))
-    return {cell.value: f"it is a copy of {cell.id}" for cell in cells if cell}
+    in_line = (rows == rows[at]) | (grid.column == grid.column[at])
+    others = np.flatnonzero(sound & in_line & np.isfinite(grid.printed))
+    cells = (grid.cells[i] for i in sorted(others, key=lambda i: (-distance[i], -i)))
+    copies = ((Fraction(cell.value) / place, cell.id) for cell in cells if cell)
+    return {int(units): f"it is a copy of {id}" for units, id in copies if units.denominator == 1}
 
 
-def _chance(cell: Cell, true: Fraction, made: list[Fraction | float]) -> float:
+def _chance(cell: Cell, printed: int, true: float, made: Iterable[int]) -> float:
     """Of all prints whose error has as many digits as this one's, the share that are `made`."""
-
-    def size(value: Fraction | float) -> int:
-        return len(str(round(abs(value - true) / cell.number.unit)))
-
-    own = size(cell.value)
-    alike = sum(size(value) == own for value in made if math.isfinite(value))
+    own = len(str(round(abs(printed - true))))
+    alike = sum(len(str(round(abs(units - true)))) == own for units in made)
     return alike / min(18 * 10 ** (own - 1), 2 * 10**cell.digits)
 
 
 def _moved_point(grid: Grid, at: int, cell: Cell, true: Fraction) -> dict[str, tuple[float, str]]:
     """The point may have moved in the value, or in its print with the column's usual decimals."""
-    column = [each for each in grid.cells[grid.column[at] :: grid.width] if each]
-    usual = Counter(each.number.place for each in column).most_common(1)[0][0]
-    units = round(true / usual)
-    for shift in _SHIFTS:
-        factor = Fraction(10) ** shift
-        if cell.value and (cell.accepts(true * factor) or cell.value == units * usual * factor):
+    usual = Counter(
+        grid.unit[(grid.column == grid.column[at]) & (grid.unit > 0)].tolist()
+    ).most_common(1)[0][0]
+    ratio = abs(cell.value / true) if true else 0
+    shift = round(math.log10(ratio)) if ratio else 0
+    if shift in _SHIFTS:
+        factor, units = Fraction(10) ** shift, round(true / usual)
+        if cell.accepts(true * factor) or math.isclose(
+            cell.value, units * usual * factor, rel_tol=1e-13
+        ):
             digits = cell.digits if cell.accepts(true * factor) else len(str(abs(units)))
             places = f"{abs(shift)} place{'s' * (abs(shift) > 1)}"
             words = f"the decimal point is {places} too far {'right' if shift > 0 else 'left'}"
