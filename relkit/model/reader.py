@@ -55,7 +55,8 @@ def read_toml(path: Path) -> tuple[Entry, bool]:
         except tomllib.TOMLDecodeError:
             return tomllib.loads(_retyped(text), parse_float=Decimal), assumed
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"not valid TOML: {error}{_offending_line(text, error)}") from None
+        problem = "not UTF-8, and read as Windows-1252 it is not" if assumed else "not"
+        raise InputError(f"{problem} valid TOML: {error}{_offending_line(text, error)}") from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("a value is nested too deeply, or a number is too long") from None
 
@@ -69,7 +70,8 @@ def build_from(kind: type[Part], value: Any) -> Part:
 
 
 def _retyped(text: str) -> str:
-    """Undo what word processors do, and quote bare Greek keys, which TOML refuses."""
+    """Undo what pasting and word processors do, and quote bare Greek keys, which TOML refuses."""
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     text = text.translate(str.maketrans("“”‘’−\u00a0\u202f\u3000", "\"\"''-   ", "\u200b\ufeff"))
     return re.sub(r"(?m)^([ \t]*)(?=\w*[^\W\x00-\x7f])(\w+)([ \t]*=)", r'\1"\2"\3', text)
 
