@@ -19,5 +19,9 @@ parts:
       - file: api
   - caption: About the book
     chapters:
+      - file: method
       - file: citing
+      - file: speed
+      - file: architecture
+      - file: adding-a-paper
       - file: bibliography
