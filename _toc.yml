@@ -11,6 +11,7 @@ parts:
       - file: notebooks/bashir-jan-joorel
   - caption: What follows
     chapters:
+      - file: notebooks/preventive-maintenance
       - file: errata
       - file: verdicts
   - caption: Use it yourself
@@ -21,6 +22,7 @@ parts:
     chapters:
       - file: method
       - file: citing
+      - file: general-times
       - file: speed
       - file: architecture
       - file: adding-a-paper

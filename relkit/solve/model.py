@@ -217,8 +217,8 @@ class Model(Spec, Displayed):
         seed : int
             The same seed gives the same estimates.
         **options
-            ``times``, at which to estimate A(t) and R(t) too, and ``events``, about how many to
-            simulate (a million by default).
+            ``measures``, if not all are wanted; ``times``, at which to estimate A(t) and R(t) too;
+            and ``events``, about how many to simulate (a million by default).
 
         Returns
         -------

@@ -5,14 +5,14 @@ The jackknife over groups of cycles gives a standard error for any expression in
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from relkit.model.errors import InputError, located, quote
+from relkit.model.errors import InputError, located, quote, unknown
 from relkit.model.expression import plain_number, to_fraction
 from relkit.model.spec import Spec
 from relkit.solve.simulate_events import Rules
@@ -23,7 +23,12 @@ Row = tuple[float, float, float, float]
 
 
 def simulate(
-    spec: Spec, seed: int = 0, *, times: Iterable[float] | float = (), events: int = 1_000_000
+    spec: Spec,
+    seed: int = 0,
+    *,
+    measures: Iterable[str] = (),
+    times: Iterable[float] | float = (),
+    events: int = 1_000_000,
 ) -> pd.DataFrame:
     """Estimate every measure by simulation.
 
@@ -33,6 +38,9 @@ def simulate(
         The model.
     seed
         The same seed gives the same estimates.
+    measures
+        The long-run measures to estimate, by default all. Leave out ``mtsf`` if failures are too
+        rare to simulate.
     times
         Times at which to estimate A(t) and R(t) too, in rows such as ``availability[t=5]``.
     events
@@ -52,20 +60,27 @@ def simulate(
     """
     _check_whole("seed", seed, 0, 2**128)
     _check_whole("events", events, 10_000, MAX_EVENTS)
+    wanted = ([measures] if isinstance(measures, str) else list(measures)) or spec.measure_names
+    for name in wanted:
+        if name not in spec.measure_names:
+            raise unknown("long-run measure", name, spec.measure_names)
     with located("times"):
         listed = [times] if isinstance(times, str) or not isinstance(times, Iterable) else times
         moments = sorted({float(to_fraction(time)) for time in listed})
         if moments and moments[0] < 0:
             raise InputError(f"must not be negative, but one is {moments[0]:g}")
     run = Run(Rules.of(spec), np.random.default_rng(int(seed)), int(events))
-    rows = _measures(spec, run) | (_at_times(run, moments) if moments else {})
+    rows = _measures(spec, run, wanted) | (_at_times(run, moments) if moments else {})
     index = pd.Index(list(rows), name="measure")
     return pd.DataFrame(rows.values(), index, ["estimate", "standard_error", "low", "high"])
 
 
-def _measures(spec: Spec, run: Run) -> dict[str, Row]:
+def _measures(spec: Spec, run: Run, wanted: Sequence[str]) -> dict[str, Row]:
     """Evaluate the model's measures on the estimates."""
-    rules, mtsf = run.rules, run.mtsf()
+    needed = set(wanted)
+    for name in reversed(spec.measure_order):
+        needed |= spec.measures[name].names if name in needed else set()
+    rules, mtsf = run.rules, run.mtsf() if "mtsf" in needed else np.float64("nan")
     time, rate, lasting = run.long_run()
     unseen: set[Any] = set()
 
@@ -89,7 +104,7 @@ def _measures(spec: Spec, run: Run) -> dict[str, Row]:
                 unseen.add(name)
         if unseen & {"availability", "unavailability"}:
             unseen |= {"availability", "unavailability"}
-        return {name: _jackknife(values[name], name in unseen) for name in spec.measure_names}
+        return {name: _jackknife(values[name], name in unseen) for name in wanted}
 
 
 def _at_times(run: Run, times: list[float]) -> dict[str, Row]:

@@ -2,7 +2,8 @@
 
 Long-run measures come from whole cycles between fresh starts in one state. Cycles are independent
 and alike, so there is no warm-up to discard. The MTSF is the mean length of a cycle that also ends
-at a failure, over the share of cycles that do. Cycles are dealt into groups for the jackknife.
+at a failure, over the share of cycles that do, after the lead-in from the initial state. Cycles are
+dealt into groups for the jackknife.
 """
 
 import math
@@ -50,7 +51,7 @@ class Run:
             if inside.sum() == 1 and np.isinf(rules.stay[inside]).all():
                 time += np.outer(share, inside)
             elif share[0]:
-                home = self._busiest(inside)
+                home = self._busiest(rules.target[rules.fresh & inside[rules.source]][0], inside)
                 spent, moves = self._cycles(home, rules.fresh & (rules.target == home), share[0])
                 self._check_seen(spent[0], inside)
                 scale = (share / spent.sum(axis=1))[:, None]
@@ -64,17 +65,21 @@ class Run:
             return np.zeros(GROUPS + 1)
         if any(rules.up[inside].any() for inside in _closed_classes(rules, rules.up[rules.source])):
             return np.full(GROUPS + 1, math.inf)
-        fails = ~rules.up[rules.target]
-        spent, moves = self._cycles(
-            rules.start, fails | rules.fresh & (rules.target == rules.start)
-        )
+        home = self._busiest(rules.start, rules.up)
+        fails, returns = ~rules.up[rules.target], rules.fresh & (rules.target == home)
+        spent, moves = self._cycles(home, fails | returns)
         failures = moves[:, fails].sum(axis=1)
         if failures[0] < MIN_FAILURES:
             raise InputError(
                 f"Failures are too rare to simulate: {failures[0]:.0f} in {moves[0].sum():,.0f} "
-                "events. Raise `events`, or use the solver."
+                "events. Raise `events`, ask for `measures` other than mtsf, or use the solver."
             )
-        return spent.sum(axis=1) / failures
+        from_home = spent.sum(axis=1) / failures
+        if home == rules.start:
+            return from_home
+        spent, moves = self._cycles(rules.start, fails | returns, share=0.5)
+        arrivals, all_runs = moves[:, returns].sum(axis=1), moves[:, fails | returns].sum(axis=1)
+        return (spent.sum(axis=1) + arrivals * from_home) / all_runs
 
     def survivors(self, times: np.ndarray) -> tuple[np.ndarray, int]:
         """Count the histories that are up, and that never failed, at each time; and all of them."""
@@ -127,14 +132,16 @@ class Run:
                 histories.keep(~ends[move])
         return _leaving_one_out(spent), _leaving_one_out(moves)
 
-    def _busiest(self, inside: np.ndarray) -> int:
-        """Return the state of a closed class that starts afresh most often, for short cycles."""
-        rules = self.rules
-        trial = self._histories(int(inside.argmax()), TRIAL)
-        moves = np.concatenate([trial.step()[0] for _ in range(100 + 2 * inside.sum())])
-        # Every possible start counts once, in case the trial met none.
-        moves = np.concatenate([moves, np.flatnonzero(inside[rules.source])])
-        return int(np.bincount(rules.target[moves[rules.fresh[moves]]]).argmax())
+    def _busiest(self, start: int, inside: np.ndarray) -> int:
+        """Return the state with the most fresh starts until `inside` is left, for short cycles."""
+        rules, trial = self.rules, self._histories(start, TRIAL)
+        starts = np.zeros(len(inside))
+        starts[start] = TRIAL
+        for _ in range(200 + 2 * inside.sum()):
+            move, _ = trial.step()
+            np.add.at(starts, rules.target[move], rules.fresh[move])
+            trial.keep(inside[trial.state])
+        return int((starts * inside).argmax())
 
     def _check_seen(self, spent: np.ndarray, inside: np.ndarray) -> None:
         """Refuse if one visit to a state that was never reached would have changed the answer."""

@@ -76,6 +76,21 @@ def test_any_structure(build, arcs, down):
     assert errors_apart(simulated, solved(model, TIMES)) < 4.5
 
 
+def test_a_long_life_whose_first_state_never_starts_afresh(build):
+    arcs = [(0, 1, "life"), (1, 0, 1), (1, 2, "life"), (2, 1, 1)]
+    model = build(arcs, {2}, {"life": ("weibull", 30, 3)})
+    assert errors_apart(model.simulate(events=2_000_000), solved(model)) < 4.5
+
+
+def test_other_measures_can_be_had_when_failures_are_too_rare(standby):
+    model = standby(1e-6, "deterministic", 1)
+    simulated = model.simulate(measures=["jobs", "busy"], events=10_000)
+    assert list(simulated.index) == ["jobs", "busy"]
+    assert errors_apart(simulated, solved(model)[simulated.index]) < 4.5
+    with pytest.raises(InputError, match="Did you mean 'busy'"):
+        model.simulate(measures="bussy")
+
+
 def test_an_event_that_never_came_up_has_no_interval(build):
     arcs = [(0, 1, 1), (1, 0, 1), (0, 2, 1e-12), (2, 0, 1)]
     rare = build(arcs, {1}, {}, rare="time_in(S2)").simulate(events=10_000).loc["rare"]

@@ -1,0 +1,76 @@
+"""The closing chapter: its wear-out model, and the conclusions that it draws."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import relkit
+from relkit.audit.paper import PAPERS
+from relkit.publish.execute import execute, read_record
+from relkit.publish.sources import find_sources
+
+KEY = "preventive-maintenance"
+STOP = relkit.load_model(PAPERS / KEY / "model.toml")
+CHANGEOVER = STOP.variant("changeover")
+
+
+def gains(model, **settings):
+    """The gain in profit over no PM, at rates from very rare to nearly always."""
+    rates = [0, *np.geomspace(1e-4, 100, 25)]
+    profit = model.with_parameters(**settings).evaluate("profit", {"lam": rates})["profit"]
+    return profit[1:] - profit[0]
+
+
+@pytest.mark.parametrize("settings", [{}, {"alpha_1": 0.1, "lam": 0.7, "delta": 3}, {"lam": 0}])
+def test_shape_one_is_the_papers_chain_with_two_units(settings):
+    chain = relkit.load_paper("gayathri").model.variant("two-units").with_parameters(**settings)
+    expected = chain.solve()
+    found = STOP.with_parameters(shape=1, **chain.values).solve()
+    assert found.probabilities == approx(expected.probabilities, rel=1e-10)
+    assert found["profit"] == approx(expected["profit"] - 2000 * expected["pm"], rel=1e-10)
+
+
+def test_both_policies_are_one_system_without_pm():
+    stop, changeover = (dict(each.with_parameters(lam=0).solve()) for each in (STOP, CHANGEOVER))
+    assert changeover == approx(stop, rel=1e-10)
+
+
+def test_an_instant_changeover_is_an_instant_stop():
+    stop, changeover = (each.with_parameters(delta=1e9).solve() for each in (STOP, CHANGEOVER))
+    for measure in ("unit_failures", "system_failures", "profit"):
+        assert changeover[measure] == approx(stop[measure], rel=1e-6)
+
+
+@pytest.mark.parametrize("model", [STOP, CHANGEOVER], ids=["stop", "changeover"])
+@pytest.mark.parametrize("shape", [0.5, 1])
+def test_without_wear_no_rate_of_pm_pays(model, shape):
+    assert gains(model, shape=shape, delta=1000).max() < 0
+
+
+@pytest.mark.parametrize(
+    ("model", "longest"), [(STOP, 0.058), (CHANGEOVER, 0.63)], ids=["stop", "changeover"]
+)
+def test_past_the_boundary_no_rate_pays(model, longest):
+    assert gains(model, delta=1 / (0.98 * longest)).max() > 0
+    assert gains(model, delta=1 / (1.02 * longest)).max() < 0
+
+
+def test_the_chapter_runs_a_scenario_and_keeps_its_own_conclusions(tmp_path):
+    settings = {"shape": 1, "delta": "1/3"}
+    record = read_record(execute(find_sources().notebook(KEY), tmp_path / "out.ipynb", settings))
+    assert record["paper"] is None
+    assert record["parameters"] == {name: float(x) for name, x in STOP.values.items()}
+    assert set(record["scenario"]["changed"]) == set(settings)
+    yours = record["scenario"]["measures"]["profit"]["yours"]
+    assert yours == approx(STOP.with_parameters(**settings).solve()["profit"])
+    captions = {figure["id"]: figure["caption"] for figure in record["figures"]}
+    assert captions["figure-your-gain"].count("pays at none of these rates") == 2
+
+    assert "26% to 93%" in record["verdict_html"]
+    tables = {each["id"]: list(csv.reader(io.StringIO(each["csv"]))) for each in record["tables"]}
+    assert [float(x) for x in tables["table-best-rate"][2]] == approx(
+        [0.02, 0.133, 4.44, 0.481, 13.5], rel=5e-3
+    )
