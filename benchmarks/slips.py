@@ -77,7 +77,7 @@ def outcome(audit: Audit, marks: Marks) -> str:
 
 
 def found_table(seed: int, scale: float) -> Iterator[str]:
-    yield "| Planted slip | Tables | Planted cause first | An equivalent first | Other or partial | None |"
+    yield "| Planted slip | Tables | Planted first | Equivalent first | Other or partial | None |"
     yield "|---|--:|--:|--:|--:|--:|"
 
     def row(name: str, outcomes: list[str]) -> str:

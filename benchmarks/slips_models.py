@@ -243,7 +243,8 @@ def standby(rng: Random, kind: str) -> tuple[Study, list[list[float]]]:
         ],
         rng.randint(4, 7),
     )
-    study.formula = "( 1 + f1 / ( r1 + f3 ) + f2 / ( r2 + f1 ) ) / ( f1 * f3 / ( r1 + f3 ) + f2 * f1 / ( r2 + f1 ) )"
+    study.formula = "( 1 + f1 / ( r1 + f3 ) + f2 / ( r2 + f1 ) ) / "
+    study.formula += "( f1 * f3 / ( r1 + f3 ) + f2 * f1 / ( r2 + f1 ) )"
     words = study.formula.split()
     if kind == "formula-symbol":
         at = rng.choice([i for i, word in enumerate(words) if word in study.parameters])

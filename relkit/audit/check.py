@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from relkit.audit.slips.explanation import Explanation
@@ -19,8 +21,10 @@ from relkit.model.errors import InputError
 from relkit.solve.model import Model, load_model
 
 MAX_CELLS = 2_000
-# General times are solved numerically, to 1e-8, so later digits cannot be judged.
-GENERAL_DIGITS = 7
+# General times are solved to 1e-8 of the value, and their A(t) and R(t) to 1e-6.
+GENERAL_DIGITS, GENERAL_UNIT_IN_TIME = 7, Fraction(1, 10**5)
+# Past this size fractions are slow, and are used only where a float leaves the verdict in doubt.
+MAX_EXACT_STATES = 40
 
 Formulas = str | Mapping[str, str] | None
 
@@ -97,6 +101,11 @@ class Audit(Displayed):
         """
         return list(self._outcome(formula).explanations)
 
+    def search_warnings(self, formula: Formulas = None) -> list[str]:
+        """What `search` had no room to try, if it left any cell unexplained."""
+        skipped = "; ".join(self._outcome(formula).skipped)
+        return [f"the search reached its limit of work, and left out: {skipped}"] * bool(skipped)
+
     def _outcome(self, formula: Formulas) -> Outcome:
         formula = self.formula if formula is None else formula
         if repr(formula) not in self._searches:
@@ -105,15 +114,14 @@ class Audit(Displayed):
 
     def to_json(self, formula: Formulas = None) -> dict[str, Any]:
         """The cells, the explanations from `search` and the warnings, as plain data."""
-        explanations, skipped = self.search(formula), self._outcome(formula).skipped
-        limit = f"the search reached its limit of work, and left out: {'; '.join(skipped)}"
+        explanations = self.search(formula)
         explained = {id for explanation in explanations for id in explanation.cells}
         return {
             "cells": [cell.to_json() for cell in self.cells],
             "counts": self.counts,
             "explanations": [explanation.to_json() for explanation in explanations],
             "unexplained": [cell.id for cell in self.differing if cell.id not in explained],
-            "warnings": [*self.warnings, *[limit] * bool(skipped)],
+            "warnings": [*self.warnings, *self.search_warnings(formula)],
         }
 
 
@@ -139,7 +147,7 @@ def check(
     InputError
         If either file cannot be read, or the table has nothing to check.
     """
-    model = model if isinstance(model, Model) else load_model(model)
+    model = model if isinstance(model, Model) else load_model(Path(model))
     table = table if isinstance(table, Table) else read_table(table)
     return replace(table.check(model), formula=formula)
 
@@ -164,7 +172,7 @@ def audit_table(table: Table, model: Model) -> Audit:
         tuple(tuple(row[at] for at in layout.settings) for row in table.rows),
         layout.columns,
         row_values,
-        (*table.warnings, *layout.warnings, *model.warnings()),
+        (*table.warnings, *layout.warnings, *_uncompared(cells), *model.warnings()),
     )
 
 
@@ -229,9 +237,10 @@ def _cell(
     column = layout.columns[index]
     parameters = column.settings(row_values, model)
     t = parameters.pop(TIME, None)
-    true: Number = model.with_parameters(**parameters).exact(column.measure, t=t) / column.scale
-    if isinstance(true, float):
-        number = replace(number, compared=GENERAL_DIGITS)
+    model = model.with_parameters(**parameters)
+    if not model.exponential:
+        number = _as_far_as_known(number, column.scale, t)
+    true = _true_value(model, column, t, number)
     return Cell(
         row + 1,
         index + 1,
@@ -243,3 +252,30 @@ def _cell(
         to_float(true),
         judge(number, true),
     )
+
+
+def _true_value(model: Model, column: Column, t: Fraction | None, number: Printed) -> Number:
+    if len(model.states) > MAX_EXACT_STATES:
+        points = {} if t is None else {TIME: [float(t)]}
+        value = model.evaluate(column.measure, points)[column.measure].item() / column.scale
+        sides = {judge(number, value * (1 + error)) for error in (-1e-11, 1e-11)}
+        if len(sides) == 1 and not math.isnan(value):
+            return float(value)
+    return model.exact(column.measure, t=t) / column.scale
+
+
+def _as_far_as_known(number: Printed, scale: Fraction, t: Fraction | None) -> Printed:
+    """`number`, to be compared only in the digits that a general-time solution can vouch for."""
+    number = replace(number, compared=GENERAL_DIGITS)
+    while t is not None and number.unit * scale < GENERAL_UNIT_IN_TIME:
+        number = replace(number, compared=number.compared - 1)
+    return number
+
+
+def _uncompared(cells: list[Cell]) -> list[str]:
+    long = [cell for cell in cells if cell.number.unit != cell.number.place]
+    return [
+        f"{len(long)} cell(s) have more digits than can be judged: "
+        f"{cell.id} was compared to within {float(cell.number.unit):g}"
+        for cell in long[:1]
+    ]

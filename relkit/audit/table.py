@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 MAX_BYTES = 1_000_000
 # Western, then the Windows and DOS code pages that have Greek letters.
 _CODE_PAGES = ("cp1252", "cp1253", "cp932", "cp936", "cp949", "cp437")
+# Not a spreadsheet error such as #REF! or #N/A.
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?$|#+$)")
 _ZIP = b"PK\x03\x04"
 _UNREAD_FORMATS = {
     b"%PDF": "a PDF; copy the table out of it and paste it into a text file",
@@ -156,7 +158,7 @@ def parse_table(text: str, source: str = "table") -> Table:
 
 def _assemble(grid: list[Line], source: str, separator: str, warnings: list[str]) -> Table:
     at = _header_index(grid, source)
-    header, above = grid[at], grid[:at]
+    header, above = _uncommented(grid[at]), grid[:at]
     body = _body(header, grid[at + 1 :], source, warnings)
     for line in (header, *body):
         _check_width(line, header, separator, source)
@@ -194,13 +196,19 @@ def _header_index(grid: list[Line], source: str) -> int:
     return at
 
 
+def _uncommented(header: Line) -> Line:
+    """The header without the ``# `` that NumPy and gnuplot put before it."""
+    first, *others = header.cells
+    return replace(header, cells=(first.removeprefix("# "), *others))
+
+
 def _body(header: Line, below: list[Line], source: str, warnings: list[str]) -> list[Line]:
     """The data rows: not the header repeated after a page break, and not the notes."""
     body = []
     for line in below:
-        if line.filled == header.filled or line.filled[0].startswith("#"):
+        if line.filled == header.filled:
             continue
-        if _is_note(line, header):
+        if _is_note(line, header) or _COMMENT.match(line.filled[0]):
             warnings.append(
                 f"{source}, line {line.number}: left out, as text: {_short(' '.join(line.filled))}"
             )

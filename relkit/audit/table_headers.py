@@ -94,6 +94,7 @@ def read_layout(table: Table, model: Spec) -> Layout:
     names, columns, warnings = {}, [], []
     for position, header in enumerate(table.header):
         if header.startswith("#"):
+            warnings.append(f"column {quote(header)} starts with #, and was left out")
             continue
         with located(f"{table.source}, column {quote(header)}"):
             stem = _stem(header)
@@ -111,6 +112,8 @@ def read_layout(table: Table, model: Spec) -> Layout:
     settings = {at: name for at, name in names.items() if name in settable or name in variables}
     for position in sorted(names.keys() - settings.keys()):
         warnings.append(_left_out(table, position, (*measures, *settable)))
+    empty = (c for c in checked if not any(row[c.position] for row in table.rows))
+    warnings += [f"column {quote(column.header)} has no values" for column in empty]
     layout = Layout(settings, checked, tuple(warnings))
     _check_layout(table, layout, measures)
     return layout
@@ -208,7 +211,7 @@ def _left_out(table: Table, position: int, known: Collection[str]) -> str:
         raise InputError(f"{table.source}: column {position + 1} holds numbers but has no header")
     raise InputError(
         f"{table.source}, column {quote(header)}: not a parameter or measure of the model. "
-        f"{suggest(_stem(header), known)} To leave a column out, start its header with #."
+        f"{suggest(_stem(header), known)} To leave a column out, put # before its name."
     )
 
 

@@ -116,7 +116,7 @@ def respell(text: str, point: str = ".") -> str | None:
     if _INFINITY.fullmatch(text):
         return "inf"
     text = _CURRENCY.sub(lambda sign: sign[1] or "", text.removeprefix("'"))
-    text = re.sub(r"^\(([0-9.,' ]+)\)$", r"-\1", text)
+    text = re.sub(r"^\(([0-9.,' ]+)\)$|^([0-9][0-9.,' ]*)-$", r"-\1\2", text)
     text = re.sub(r" ?([-+×xX*·⋅^%eE]) ?", r"\1", text)
     if _SPACED_GROUPS.fullmatch(text):
         text = re.sub("[ ']", "", text)

@@ -17,7 +17,9 @@ WIDE_SPACES = "  "
 # The first wins a tie. A comma comes after the other marks because it may be a decimal comma.
 _SEPARATORS = ("\t", ";", "|", ",", "&", WIDE_SPACES, SPACES)
 _SAMPLE_LINES = 200
-_RULE = re.compile(r"[-=_+|:─━\s]{3,}|\\(hline|toprule|midrule|bottomrule)|\\(begin|end)\{.*")
+_RULE = re.compile(
+    r"[-=_+|:─━\s]{3,}|\\(hline|toprule|midrule|bottomrule)|\\(begin|end)\{.*|```\w*"
+)
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"(?<=[0-9]) ?([×x*·⋅]) ?(?=10)|(?<=[0-9]) (%)")
 
@@ -120,7 +122,7 @@ def _fit(grid: list[Line], separator: str) -> tuple[int, int]:
     """How well a separator does: how many numbers it puts under a header."""
     at = find_header(grid)
     if at is None:
-        return 0, 0
+        return 0, sum(line.numbers for line in grid)
     header = grid[at]
     body = [line for line in grid[at + 1 :] if line.width <= header.width]
     if separator in (SPACES, WIDE_SPACES):

@@ -71,6 +71,10 @@ def _lines(values: Any, formulas: Any, source: str) -> list[Line]:
     for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         if number > MAX_LINES:
             raise InputError(f"{source}: has more than the limit of {MAX_LINES:,} rows")
+        if len(row) > 5 * MAX_COLUMNS:
+            raise InputError(
+                f"{source}, row {number}: goes past the limit of {MAX_COLUMNS} columns"
+            )
         for cell, formula in zip(row, written, strict=True):
             if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
                 raise InputError(

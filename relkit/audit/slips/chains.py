@@ -101,13 +101,14 @@ class Chains:
         try:
             model = self.model.with_parameters(**{n: v for n, v in inputs.items() if v == v})
             for edit in edits[edits > 0]:
-                model = _edited(model, self.edits[edit - 1])
+                model = edited(model, self.edits[edit - 1])
             return float(np.ravel(model.evaluate([measure], point)[measure])[0])
         except InputError:
             return np.nan
 
 
-def _edited(model: Model, edit: Edit) -> Model:
+def edited(model: Model, edit: Edit) -> Model:
+    """The model with one slip made in it."""
     if edit.unbalanced is not None:
         raise InputError("not a chain")
     moves, states = list(model.transitions), dict(model.states)

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from relkit.audit.slips.dials import cost_of_number, roundings
-from relkit.audit.slips.evidence import FAMILY_COST, Scope, Slip
+from relkit.audit.slips.evidence import Scope, Slip
 from relkit.audit.slips.grid import Array
 from relkit.audit.slips.model_slips import rate_names
 from relkit.audit.slips.trials import Bench, Trials
@@ -134,7 +134,7 @@ class Costs:
         coefficients = np.zeros(len(self.unknowns))
         coefficients[free] = fitted
         values = self.priced(coefficients).values(trial, np.arange(len(grid.cells)))[0]
-        cost = FAMILY_COST + self.scope.cost + sum(map(cost_of_number, changed))
+        cost = self.scope.cost + sum(map(cost_of_number, changed))
         return self._slip(sums, stated, fitted, ranges, cost), values
 
     def _slip(self, sums: Array, stated: Array, fitted: Array, ranges: list, cost: float) -> Slip:

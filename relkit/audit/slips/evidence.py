@@ -126,12 +126,22 @@ class Scales:
         broken = grid.breaks(values)
         moved = ~np.isclose(values, grid.recomputed, rtol=1e-9, atol=0)
         found = []
-        for scope in self.scopes:
+        for scope in [*self.scopes, *self._mended(fits & grid.differs, broken)]:
             hits = scope.cells & grid.wrong & fits
             misses = scope.cells & grid.differs & moved & ~fits
             if (hits & grid.differs).sum() > misses.sum() and not (broken & scope.cells).any():
                 found.append(Cause(slips, values, scope, hits, misses))
         return found
+
+    def _mended(self, hits: Array, broken: Array) -> list[Scope]:
+        """The columns that a slip mends, as a scope that is dear for being chosen afterwards."""
+        grid = self.grid
+        columns = [c for c in grid.failing(hits) if not broken[grid.column == c].any()]
+        if not 1 < len(columns) < grid.width:
+            return []
+        *others, last = (str(column + 1) for column in columns)
+        words = f"columns {', '.join(others)} and {last}"
+        return [Scope(np.isin(grid.column, columns), words, grid.width * math.log10(2) + 1)]
 
     def evidence(self, cause: Cause, unexplained: Array) -> float:
         """The digits that `cause` explains among the `unexplained` cells, less its cost."""

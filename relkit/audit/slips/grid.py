@@ -159,6 +159,12 @@ class Grid:
             if 2 * wrong[self.column == column].sum() > present[self.column == column].sum()
         ]
 
+    @property
+    def patterned(self) -> bool:
+        """Whether a row or column is wrong in three cells or more, and in a third of them."""
+        wrong, present = (a.reshape(-1, self.width) for a in (self.wrong, self.verdicts != ""))
+        return any((wrong.sum(axis) >= np.fmax(3, present.sum(axis) / 3)).any() for axis in (0, 1))
+
     def heading(self, column: int) -> str:
         """A column's number and header, for a sentence."""
         header = self.audit.columns[column].header

@@ -16,7 +16,8 @@ from relkit.audit.slips.grid import Array, Grid
 from relkit.audit.slips.trials import Bench, Trials
 
 #: Of the hypotheses that pass their probes, how many are tried on the whole table.
-FINALISTS = 200
+MAX_FINALISTS = 200
+_FINALISTS = "some near misses"
 _FINE, _COARSE = np.geomspace(1e-5, 1e5, 61), np.geomspace(1e-3, 1e3, 10)
 _STARTS = np.array([(1, 1), (0.3, 0.3), (3, 3), (0.3, 3), (3, 0.3)])
 # The fixed work of running any batch of trials.
@@ -26,14 +27,18 @@ _POWERS = (-6, -4, -3, -2, -1, 1, 2, 3, 4, 6)
 
 @dataclass
 class Budget:
-    """Work that may still be done, in nominal microseconds, so that results never vary."""
+    """Work that may still be done, in nominal microseconds, so that results never vary.
+
+    The `reserve` is for testing hypotheses that have already passed a probe.
+    """
 
     left: float
+    reserve: float
     skipped: list[str] = field(default_factory=list)
 
     def allows(self, what: str, work: float) -> bool:
         """Spend `work` if that much is left, or else note what was skipped."""
-        if work > self.left:
+        if work > self.left + self.reserve * (what == _FINALISTS):
             self.skipped.append(what)
             return False
         self.left -= work
@@ -88,12 +93,12 @@ class Hypotheses:
         """Weigh trials on the whole table, after a look at the column of their probe."""
         grid, bench = self.scales.grid, self.bench
         witnesses = self._witnesses(at)
-        if len(trials) > 10 and self._allows("some finalists", len(trials) * len(witnesses), at):
+        if len(trials) > 10 and self._allows(_FINALISTS, len(trials) * len(witnesses), at):
             score = grid.accepts(bench.values(trials, witnesses), witnesses).sum(axis=1)
             order = np.argsort(-score, kind="stable")
             trials = trials[order[: (score >= score.max() - 1).sum()]]
-        trials, cells = trials[:FINALISTS], np.arange(len(grid.cells))
-        if not len(trials) or not self._allows("some finalists", len(trials) * len(cells), at, 3):
+        trials, cells = trials[:MAX_FINALISTS], np.arange(len(grid.cells))
+        if not len(trials) or not self._allows(_FINALISTS, len(trials) * len(cells), at, 3):
             return []
         found = []
         for row, values in enumerate(bench.values(trials, cells)):
@@ -167,11 +172,11 @@ class Hypotheses:
         """The causes whose number is the shortest that does as well as a root."""
         witnesses = self._witnesses(at)
         if len(roots) > 30:  # too many to round: keep those that are nearly right elsewhere too
-            if not self._allows("some finalists", len(roots) * len(witnesses), at):
+            if not self._allows(_FINALISTS, len(roots) * len(witnesses), at):
                 return []
             gaps = np.sort(np.nan_to_num(np.abs(self.bench.misfit(roots, witnesses)), nan=np.inf))
             roots = roots[np.argsort(gaps[:, max(-2, 1 - len(witnesses))], kind="stable")[:30]]
-        if not len(roots) or not self._allows("some finalists", 60 * len(roots), at, 3):
+        if not len(roots) or not self._allows(_FINALISTS, 60 * len(roots), at, 3):
             return []
         steadier = self.bench.polished(roots, witnesses, 1, [0])
         trials = self.bench.rounded(Trials.joined(roots, steadier))

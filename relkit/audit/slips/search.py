@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from relkit.audit.check import Audit
 
 #: The work allowed, in nominal microseconds.
-BUDGET = 3_500_000
+BUDGET = 4_500_000
+#: General times are solved a thousand times more slowly, so they get more.
+GENERAL_BUDGET = 15_000_000
 MAX_EDITS = 20_000
 #: A column's first probe may hold a typo as well, so a few more are tried.
 SPARE_PROBES = 4
@@ -59,8 +61,9 @@ class _Inquiry:
     def __init__(self, audit: Audit, trees: Mapping[str, Node]) -> None:
         model, self.labels = name_coefficients(audit.model)
         self.grid = grid = Grid.of(audit, model)
-        self.scales, self.budget = Scales(grid), Budget(BUDGET)
-        most = BUDGET / 2 / Chains(model, []).effort(bool(grid.timed[grid.differs].all()))
+        work = BUDGET if model.exponential else GENERAL_BUDGET
+        self.scales, self.budget = Scales(grid), Budget(work, work / 4)
+        most = work / 4 / Chains(model, []).effort(bool(grid.timed[grid.differs].all()))
         edits, self.budget.skipped = model_edits(audit.model, int(min(most, MAX_EDITS)))
         chains = Chains(model, edits)
         self.formulas = [Formula(name, trees, chains) for name in trees if name in grid.measures]
@@ -89,7 +92,8 @@ class _Inquiry:
         self._singles(self.model.probes(self.unexplained, 3)[: SPARE_PROBES + self.grid.width])
         for slip, grid in swaps:
             self._add(self.model.after_swap(slip, grid, self.unexplained))
-        self._pairs()
+        if self.grid.patterned:
+            self._pairs()
 
     def _singles(self, probes: list[int]) -> None:
         for at in probes:
