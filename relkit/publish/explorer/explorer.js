@@ -85,9 +85,10 @@
     const yours = series(values, rules.curve(model, given, scenario, xs));
     draw({ xs, log, yours, published: series(originalValues, baseline.curve) });
 
+    const solved = [originalValues, values].map((at) => [at, solver.solve(model, at)]);
     for (const row of root.querySelectorAll("[data-measure]")) {
       const each = rules.choice(model, row.dataset.measure);
-      const pair = [originalValues, values].map((at) => rules.measured(model, at, each));
+      const pair = solved.map(([at, steady]) => (each.timed ? rules.measured(model, at, each) : steady.get(each.name)));
       const cells = row.querySelectorAll("td");
       pair.forEach((value, i) => (write(cells[i], shown(value)), (cells[i].dataset.value = value)));
       write(cells[2], change(...pair));

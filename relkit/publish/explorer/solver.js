@@ -4,14 +4,16 @@
   "use strict";
 
   const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
-  const square = (size) => Array.from({ length: size }, () => new Float64Array(size));
+  const square = (size) => Array.from({ length: size }, () => new Array(size).fill(0));
+  const knownClasses = new Map();
 
   /** The value of a tree [operation, ...arguments]. `reward` answers "time" and "flow". */
-  function evaluate([operation, ...args], values, reward) {
-    if (operation === "num") return args[0];
-    if (operation === "name") return values.get(args[0]);
+  function evaluate(tree, values, reward) {
+    if (tree[0] === "num") return tree[1];
+    if (tree[0] === "name") return values.get(tree[1]);
+    const [operation, ...args] = tree;
     if (operation === "time" || operation === "flow") return reward(operation, args);
-    const terms = args.map((tree) => evaluate(tree, values, reward));
+    const terms = args.map((each) => evaluate(each, values, reward));
     switch (operation) {
       case "neg": return -terms[0];
       case "*": return terms.reduce((product, each) => product * each);
@@ -57,6 +59,13 @@
 
   /** The transient states (the start first) and the closed classes that the start leads to. */
   function classes(out, start) {
+    // The points of a curve nearly always have the same arcs, so the answer is kept.
+    const arcs = `${start}:${out.map((ways) => ways.map((way) => way[0])).join(";")}`;
+    if (!knownClasses.has(arcs)) knownClasses.set(arcs, findClasses(out, start));
+    return knownClasses.get(arcs);
+  }
+
+  function findClasses(out, start) {
     const reach = new Map([...reachable(out, start)].map((i) => [i, reachable(out, i)]));
     const transient = [], closed = [];
     for (const [state, onward] of reach) {
@@ -71,7 +80,7 @@
   function balance(rates) {
     const leaving = [];
     for (let k = rates.length - 1; k > 0; k--) {
-      leaving[k] = sum(rates[k].subarray(0, k));
+      leaving[k] = sum(rates[k].slice(0, k));
       for (let i = 0; i < k; i++) {
         if (rates[i][k] === 0) continue;
         for (let j = 0; j < k; j++) rates[i][j] += rates[i][k] * (rates[k][j] / leaving[k]);
@@ -141,7 +150,7 @@
 
   /** A row vector times a matrix, scaled to sum to one so that rounding errors cannot pile up. */
   function advance(row, matrix) {
-    const next = new Float64Array(row.length);
+    const next = new Array(row.length).fill(0);
     for (let i = 0; i < row.length; i++) {
       const weight = row[i], onward = matrix[i];
       if (weight > 0) for (let j = 0; j < next.length; j++) next[j] += weight * onward[j];
@@ -169,7 +178,7 @@
       }
     });
     let matrix = square(out.length).map((row, start) => {
-      let term = new Float64Array(row.length), next = new Float64Array(row.length);
+      let term = [...row], next = [...row];
       row[start] = term[start] = 1;
       for (let n = 1, growing = true; growing; n++, [term, next] = [next, term.fill(0)]) {
         for (let k = 0; k < from.length; k++) next[to[k]] += (term[from[k]] * chance[k]) / n;
@@ -188,7 +197,7 @@
   /** Availability, unavailability or reliability at each of some increasing times. */
   function overTime(model, values, measure, times) {
     const out = waysOut(model, ratesAt(model, values), measure === "reliability");
-    let shares = Float64Array.from(out, (_, i) => i === model.initial);
+    let shares = out.map((_, i) => Number(i === model.initial));
     let now = 0, step = NaN, matrix;
     return times.map((time) => {
       // Evenly spaced times share one matrix.
