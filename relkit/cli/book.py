@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from relkit.cli.options import Force, Settings, nearest, pairs
-from relkit.cli.terminal import fail, number, show_table
+from relkit.cli.options import Force, Settings, idle_shapes, nearest, pairs
+from relkit.cli.terminal import fail, number, show_table, warn
 from relkit.model.errors import InputError, located, quote
 
 Chapter = Annotated[str, typer.Argument(metavar="PAPER", help="A name from 'relkit list'.")]
@@ -87,6 +87,7 @@ def run(
             asked.append(Scenario(label or text, pairs(values.split(",") if values else ())))
     loaded = load_chapter(chapter)
     scenarios = prepare(loaded.model, asked, pairs(parameter))
+    warn({text for each in scenarios for text in idle_shapes(loaded.model, each.settings)})
 
     from relkit.publish.run import run_scenarios
 

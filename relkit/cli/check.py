@@ -88,7 +88,7 @@ def check(
     model = model_of(source, variant, pairs(parameter))
     audit = check.check(model, _table(source, table, sheet), _formulas(formula or []))
     explanations = audit.search()
-    warn(audit.warnings)
+    warn([*audit.warnings, *audit.search_warnings()])
     if as_json:
         show_json(audit.to_json())
     else:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from relkit.model.errors import InputError, quote, suggest
+from relkit.model.parts import SHAPED
 
 if TYPE_CHECKING:
     from relkit.audit.paper import Paper
@@ -92,6 +93,17 @@ def model_of(source: str, variant: str | None, settings: Mapping[str, str]) -> M
 
     model = load_model(model_path(source))
     return (model if variant is None else model.variant(variant)).with_parameters(**settings)
+
+
+def idle_shapes(model: Model, names: Iterable[str]) -> Iterator[str]:
+    """A warning for each of these settings that is the shape of times that have none."""
+    names = [name for name in names if name not in model.parameters]
+    shaped = [name for name, each in model.activities.items() if each.distribution in SHAPED]
+    used = {"shape", *(f"{name}_shape" for name in shaped)} if shaped else set()
+    if not any(name.endswith("distribution") for name in names):
+        for name in names:
+            if name.endswith("shape") and name not in used:
+                yield f"{name} changes nothing without a distribution: {', '.join(SHAPED)}"
 
 
 def make_way(path: Path, force: bool) -> None:

@@ -84,7 +84,7 @@ def params(source: Source, variant: Variant = None, as_json: AsJson = False) -> 
         if rows:
             typer.echo()
             show_table([heading, *rows])
-    if model.activities:
+    if model.activities and model.exponential:
         first = plain(next(iter(model.activities)))
         typer.echo(
             f"\nFor other times: -p distribution=weibull -p shape=2, or -p {first}_distribution=…"

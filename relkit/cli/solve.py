@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from relkit.cli.options import AsJson, Settings, Source, Variant, model_of, pairs
+from relkit.cli.options import AsJson, Settings, Source, Variant, idle_shapes, model_of, pairs
 from relkit.cli.terminal import number, show_json, show_table, warn
 from relkit.model.expression import to_fraction
 
@@ -47,7 +47,7 @@ def solve(
         {"t": float(to_fraction(t))} | {name: float(values[at]) for name, values in timed.items()}
         for at, t in enumerate(times)
     ]
-    warn(model.warnings())
+    warn([*model.warnings(), *idle_shapes(model, settings)])
     if as_json:
         answer = {"parameters": settings_of(model), "measures": measures}
         return show_json(answer | {"times": rows} if rows else answer)

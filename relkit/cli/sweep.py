@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from relkit.cli.options import Force, Settings, Source, Variant, make_way, model_of, pairs
+from relkit.cli.options import (
+    Force,
+    Settings,
+    Source,
+    Variant,
+    idle_shapes,
+    make_way,
+    model_of,
+    pairs,
+)
 from relkit.cli.terminal import warn
 from relkit.model.errors import InputError, located, quote
 from relkit.model.expression import to_fraction
@@ -78,7 +87,7 @@ def sweep(
     axes = {name: _values(name, text) for name, text in ranges.items()}
     _check_count(math.prod(map(len, axes.values())))
     table = model.sweep(*(measures or ()), **axes)
-    warn(model.warnings())
+    warn([*model.warnings(), *idle_shapes(model, settings | ranges)])
     if out is None:
         table.to_csv(sys.stdout, index=False, lineterminator="\n")
         return

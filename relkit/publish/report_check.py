@@ -23,7 +23,8 @@ def check_report(audit: Audit) -> str:
     cards = "".join(_cause(audit, number, tie) for number, tie in enumerate(ties, 1))
     if left:
         cards += _card("unexplained", "No explanation found", "rk-doubt", _unexplained(audit, left))
-    warnings = "".join(f"<li>{markup.text(each)}</li>" for each in audit.warnings)
+    notes = *audit.warnings, *audit.search_warnings()
+    warnings = "".join(f"<li>{markup.text(each)}</li>" for each in notes)
     sections = {
         "The table": _table(audit, ties),
         "Likely causes": cards and f'<p class="rk-note">{NAMING}</p>{cards}',

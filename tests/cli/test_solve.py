@@ -74,6 +74,11 @@ def test_solve_with_a_fixed_repair_time(relkit, pumps):
     assert answer["measures"]["mtsf"] == pytest.approx(10 + 10 / (1 - math.exp(-0.05)), rel=1e-8)
 
 
+def test_a_shape_without_a_distribution_is_pointed_out(relkit, pumps):
+    assert "changes nothing" in relkit("solve pumps/model.toml -p shape=2").err
+    assert relkit("solve pumps/model.toml -p shape=2 -p distribution=gamma").err == ""
+
+
 def test_parameters_apply_to_the_variant(relkit):
     model = load_paper("el-said").model
     name = next(iter(model.variants))
