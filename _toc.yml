@@ -21,6 +21,7 @@ parts:
   - caption: About the book
     chapters:
       - file: method
+      - file: solver
       - file: citing
       - file: general-times
       - file: speed

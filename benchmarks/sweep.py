@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from importlib.metadata import version
@@ -89,7 +89,7 @@ def scipy_loop(stack: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.array([solve(matrix, right) for matrix in stack])
 
 
-def storm_formula(model: Model, names: Iterable[str]) -> Any:
+def storm_formula(model: Model, names: Collection[str]) -> Any:
     """Availability as Storm's rational function of the named parameters."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.prism")

@@ -131,8 +131,14 @@ class _Writer:
             source, target = self.index[move.source], self.index[move.target]
             guard = f"s={source} & {rate}>0" if guarded else f"s={source}"
             yield f"  [] {guard} -> {rate} : (s'={target});"
-        if not self.moves:
-            yield "  [] true -> 1.0 : true;"
+        yield "\n  // A state with no way out loops, since Storm gives a deadlock no reward."
+        exits: dict[str, list[str]] = {name: [] for name in self.index}
+        for move, rate in self.moves:
+            exits[move.source].append(rate)
+        for name, rates in exits.items():
+            if guarded or not rates:
+                stuck = " & ".join([f"s={self.index[name]}", *(f"{rate}<=0" for rate in rates)])
+                yield f"  [] {stuck} -> 1.0 : true;"
         yield "endmodule"
 
     def labels(self) -> Iterator[str]:

@@ -30,14 +30,14 @@ class Ratio:
         mine, theirs = self.bottom // common, other.bottom // common
         top = _product(self.top, theirs) + _product(other.top, mine)
         shared = top.gcd(common)
-        return Ratio(top // shared, _product(mine, other.bottom // shared))
+        return _monic(top // shared, _product(mine, other.bottom // shared))
 
     def __sub__(self, other: Ratio) -> Ratio:
         return self + -other
 
     def __mul__(self, other: Ratio) -> Ratio:
         first, second = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
-        return Ratio(
+        return _monic(
             _product(self.top // first, other.top // second),
             _product(self.bottom // second, other.bottom // first),
         )
@@ -53,6 +53,12 @@ class Ratio:
         for _ in range(abs(power)):
             top, bottom = _product(top, base[0]), _product(bottom, base[1])
         return Ratio(top, bottom)
+
+
+def _monic(top: Any, bottom: Any) -> Ratio:
+    """Cancel the constant factor too, whose digits would otherwise double at every step."""
+    scale = bottom.leading_coefficient()
+    return Ratio(top / scale, bottom / scale)
 
 
 def _product(first: Any, second: Any) -> Any:

@@ -79,6 +79,11 @@ def test_past_a_limit_the_limit_is_named(model_of, sides, ask, message):
         ask(lattice(model_of, sides, 2, 0.5))
 
 
+def test_a_grid_has_the_closed_form_of_one_of_its_queues(model_of):
+    grid, queue = (lattice(model_of, sides, 5, 0.5) for sides in ((6, 6), (6,)))
+    assert grid.closed_form("unavailability").expr == queue.closed_form("unavailability").expr
+
+
 def test_a_formula_too_long_to_write_out_still_has_its_parts(model_of):
     arcs = [(i, j, f"x{i}{j}") for i, j in itertools.permutations(range(8), 2)]
     form = model_of(arcs, {7}, **{name: 1 for *_, name in arcs}).closed_form("availability")
