@@ -6,20 +6,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+# The stamps depend on the folder's path, so that a moved or copied checkout installs itself again.
+INSTALLED := .venv/installed-$(firstword $(shell pwd -P | cksum))
 
 .PHONY: book test bench ids
 
-book: .venv/book-installed
+book: $(INSTALLED)-book
 	$(BIN)/relkit build --out _build
 
-test: .venv/test-installed
+test: $(INSTALLED)-test
 	$(BIN)/python tests/browser/chromium.py
-	$(BIN)/ruff check
-	$(BIN)/ruff format --check
-	$(BIN)/mypy
-	$(BIN)/pytest
+	$(BIN)/python -m ruff check
+	$(BIN)/python -m ruff format --check
+	$(BIN)/python -m mypy
+	$(BIN)/python -m pytest
 
-bench: .venv/test-installed
+bench: $(INSTALLED)-test
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/build.py
@@ -28,15 +30,15 @@ bench: .venv/test-installed
 ids: book
 	$(BIN)/python tests/publish/pinned.py _build/html/results.json
 
-.venv/book-installed: pyproject.toml | $(BIN)/pip
+$(INSTALLED)-book: pyproject.toml | $(BIN)/pip
 	@echo "Installing the book's dependencies into .venv"
 	$(INSTALL) .
 	@touch $@
 
-.venv/test-installed: pyproject.toml | $(BIN)/pip
+$(INSTALLED)-test: pyproject.toml | $(BIN)/pip
 	@echo "Installing the book's and the tests' dependencies into .venv"
 	$(INSTALL) ".[test]"
-	@touch .venv/book-installed $@
+	@touch $(INSTALLED)-book $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make book PYTHON=python3.11")'

@@ -43,9 +43,17 @@ sphinx:
     - sphinx.ext.napoleon
   config:
     language: en
+    add_module_names: false
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
+    copybutton_prompt_text: "$ "
     bibtex_reference_style: author_year
     bibtex_default_style: plain
-    html_css_files: [relkit.css, theme.css, pages.css, print.css] # in this order
+    # In this order. A file named only-PAGE.css is loaded on that page alone.
+    html_css_files: [relkit.css, theme.css, pages.css, only-index.css, only-search.css, print.css]
     html_copy_source: false
     html_use_index: false
     myst_heading_anchors: 3

@@ -9,22 +9,22 @@ parts:
       - file: notebooks/el-said
       - file: notebooks/dabas-rathee-sheoran
       - file: notebooks/bashir-jan-joorel
-  - caption: What follows
+  - caption: Across the papers
     chapters:
       - file: notebooks/preventive-maintenance
       - file: errata
       - file: verdicts
+      - file: method
+      - file: citing
   - caption: Use it yourself
     chapters:
       - file: guide
       - file: api
-  - caption: About the book
+      - file: adding-a-paper
+  - caption: Behind the book
     chapters:
-      - file: method
       - file: solver
-      - file: citing
       - file: general-times
       - file: speed
       - file: architecture
-      - file: adding-a-paper
       - file: bibliography

@@ -85,11 +85,16 @@
   // A page opened as a file may not fetch its neighbours, which search does for its excerpts.
   if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
-  // Paper is white, whatever the screen is.
-  let theme;
+  // Paper is white whatever the screen is, and nobody can unfold a list of formulas on it.
   window.addEventListener("beforeprint", () => {
-    theme = document.documentElement.dataset.theme;
-    document.documentElement.dataset.theme = "light";
+    const { dataset } = document.documentElement;
+    const { theme } = dataset;
+    const folds = document.querySelectorAll("details.rk-row:not([open])");
+    const arrange = (printing) => {
+      dataset.theme = printing ? "light" : theme;
+      folds.forEach((fold) => (fold.open = printing));
+    };
+    arrange(true);
+    window.addEventListener("afterprint", () => arrange(false), { once: true });
   });
-  window.addEventListener("afterprint", () => (document.documentElement.dataset.theme = theme));
 })();

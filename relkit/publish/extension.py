@@ -32,6 +32,17 @@ class OutputAnchors(SphinxTransform):
             self.env.get_domain("math").data["has_equations"][self.env.docname] = True
 
 
+class WordBreaks(SphinxTransform):
+    """Keep words apart for search, which strips the tags from raw HTML and joins what is left."""
+
+    default_priority = 870
+
+    def apply(self, **kwargs: Any) -> None:
+        for raw in self.document.findall(nodes.raw):
+            spaced = re.sub(r"</(p|t[dh]|d[dt]|li|div|summary)>(?=<)", r"\g<0> ", raw.astext())
+            raw[:] = [nodes.Text(spaced)]
+
+
 class BuiltLinks(SphinxPostTransform):
     """Pass on links to built files and into chapters; `check_links` follows them afterwards."""
 
@@ -56,7 +67,7 @@ class Findings(Domain):
     """Makes each finding a search result of its own, which leads straight to its anchor."""
 
     name = "relkit"
-    label = "Errata:"
+    label = "a"  # a result reads "(a finding, in ...)"
     object_types: ClassVar[dict[str, ObjType]] = {"finding": ObjType("finding")}  # type: ignore[misc]
 
     def get_objects(self) -> Iterator[tuple[str, str, str, str, str, int]]:
@@ -69,9 +80,8 @@ class Findings(Domain):
 
 
 def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    # Jupyter Book always loads Thebe, whose script throws an error although nothing uses it.
     for kind in "script_files", "css_files":
-        context[kind] = [asset for asset in context[kind] if not _is_thebe(asset)]
+        context[kind] = [asset for asset in context[kind] if _belongs(asset, page)]
     # The theme would offer the staged notebook, whose cells are not in running order.
     if context.get("page_source_suffix") == ".ipynb":
         download = {
@@ -93,14 +103,20 @@ def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
     )
 
 
-def _is_thebe(asset: Any) -> bool:
-    return "thebe" in f"{asset.filename} {asset.attributes.get('body', '')}".lower()
+def _belongs(asset: Any, page: str) -> bool:
+    """Tell whether a page should load a script or a stylesheet."""
+    name = PurePosixPath(asset.filename or "").stem
+    if name.startswith("only-"):
+        return name == f"only-{page}"
+    # Jupyter Book always loads Thebe, whose script throws an error although nothing uses it.
+    return "thebe" not in f"{name} {asset.attributes.get('body', '')}".lower()
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     app.add_config_value("relkit_findings", {}, "env")
     app.add_transform(OutputAnchors)
+    app.add_transform(WordBreaks)
     app.add_post_transform(BuiltLinks)
     app.add_domain(Findings)
     app.connect("html-page-context", _adjust_page, priority=900)

@@ -59,7 +59,7 @@ class Pages:
     records: Mapping[str, Item]
     results: Mapping[str, Any]
 
-    def substitutions(self) -> dict[str, str | int]:
+    def substitutions(self) -> dict[str, object]:
         """Return what each ``{{ name }}`` in a page of ``book/`` stands for."""
         parts = "headlines", "scoreboard", "cell_map", "errata", "verdicts", "glossary", "cite_book"
         differing = self.having("cells", verdict="differs")

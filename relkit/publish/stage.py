@@ -70,7 +70,7 @@ def _copy_pages(stage: Stage) -> None:
     for page in stage.folder.glob("*.md"):
         text = page.read_text(encoding="utf-8")
         page.write_text(text.replace("](../notebooks/", "](notebooks/"), encoding="utf-8")
-    files = {
+    files: dict[str, str | bytes] = {
         "papers.bib": "\n".join(map(paper_bibtex, book.papers.values())),
         "_static/relkit.css": (PACKAGE / "show" / "style.css").read_bytes(),
     }

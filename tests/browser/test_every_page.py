@@ -92,7 +92,7 @@ def test_no_dead_link_or_anchor(visit, site):
 
 def test_one_search_box(visit):
     show(visit.page)
-    assert visit.page.locator(".search-button__button:visible").count() == 1
+    assert visit.page.locator(":is(.search-button__button, [type=search]):visible").count() == 1
 
 
 def test_accessible_in_light_mode(visit):

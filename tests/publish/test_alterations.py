@@ -14,6 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from relkit.publish.sources import PACKAGE, find_sources
 
 FILES = {
+    "book/index.md": "# Front\n\n{{ scoreboard }}\n",
     "_toc.yml": """
         format: jb-book
         root: index
