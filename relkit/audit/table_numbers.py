@@ -98,6 +98,8 @@ def _scientific(number: Fraction, decimals: int) -> str:
 
 def plain(text: str) -> str:
     """`text` with ordinary minus signs, digits and single spaces, and ``^`` for superscripts."""
+    if text.isascii():
+        return " ".join(text.split())
     text = _SUPERSCRIPT.sub(lambda raised: "^" + raised[0], text)
     text = "".join(c for c in text if unicodedata.category(c) != "Cf")
     return " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).split())

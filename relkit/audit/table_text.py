@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from relkit.audit.table_numbers import is_empty, plain, respell
 from relkit.model.errors import InputError
@@ -11,12 +12,13 @@ from relkit.model.errors import InputError
 MAX_LINES = 5_000
 MAX_COLUMNS = 200
 MAX_LINE_LENGTH = 20_000
+MAX_FIELDS = 20_000
 
 SPACES = " "
 WIDE_SPACES = "  "
 # The first wins a tie. A comma comes after the other marks because it may be a decimal comma.
 _SEPARATORS = ("\t", ";", "|", ",", "&", WIDE_SPACES, SPACES)
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 100, MAX_LINE_LENGTH
 _RULE = re.compile(
     r"[-=_+|:─━\s]{3,}|\\(hline|toprule|midrule|bottomrule)|\\(begin|end)\{.*|```\w*"
 )
@@ -31,22 +33,23 @@ class Line:
     number: int
     cells: tuple[str, ...]
 
-    @property
+    @cached_property
     def filled(self) -> list[str]:
         """The cells that hold something."""
         return [cell for cell in self.cells if not is_empty(cell)]
 
-    @property
+    @cached_property
     def numbers(self) -> int:
         """How many cells hold a number, with either decimal mark."""
         return sum(is_number(cell) for cell in self.cells)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The position of the last cell that is not blank."""
         return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
 
 
+@lru_cache(maxsize=MAX_FIELDS)
 def is_number(text: str) -> bool:
     """Whether `text` is a number or a ratio of two, with either decimal mark."""
     return all(respell(part) or respell(part, ",") for part in plain(text).split("/", 1))
@@ -61,9 +64,15 @@ def split_text(text: str, source: str) -> tuple[list[Line], str]:
     lines = text.rstrip().split("\n")
     _check_size(lines, source)
     lines = ["" if _RULE.fullmatch(line.strip()) else line for line in lines]
-    sample = lines[:_SAMPLE_LINES]
+    sample = "\n".join(filter(None, lines))[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES]
     separator = max(separators, key=lambda mark: _fit(_split(sample, mark, source), mark))
     return _split(lines, separator, source), separator
+
+
+def check_fields(count: int, source: str) -> None:
+    """Refuse a table with too many cells of any kind."""
+    if count > MAX_FIELDS:
+        raise InputError(f"{source}: has more than the limit of {MAX_FIELDS:,} filled cells")
 
 
 def _check_size(lines: list[str], source: str) -> None:
@@ -81,6 +90,7 @@ def _split(lines: list[str], separator: str, source: str) -> list[Line]:
         rows = [(n, _split_spaces(line, separator)) for n, line in enumerate(lines, 1)]
     else:
         rows = _split_delimited(lines, separator, source)
+    check_fields(sum(len(cells) - cells.count("") for _, cells in rows), source)
     grid = [Line(n, _rejoin(cells[: 2 * MAX_COLUMNS], separator)) for n, cells in rows]
     return [line for line in grid if line.filled]
 

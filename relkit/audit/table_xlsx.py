@@ -7,7 +7,7 @@ import zipfile
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
-from relkit.audit.table_text import MAX_COLUMNS, MAX_LINES, Line, find_header
+from relkit.audit.table_text import MAX_COLUMNS, MAX_LINES, Line, check_fields, find_header
 from relkit.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 20_000_000
@@ -67,7 +67,7 @@ def _sheets(data: bytes, source: str) -> dict[str, list[Line]]:
 def _lines(values: Any, formulas: Any, source: str) -> list[Line]:
     values.reset_dimensions()
     formulas.reset_dimensions()
-    lines = []
+    lines, fields = [], 0
     for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         if number > MAX_LINES:
             raise InputError(f"{source}: has more than the limit of {MAX_LINES:,} rows")
@@ -81,7 +81,9 @@ def _lines(values: Any, formulas: Any, source: str) -> list[Line]:
                     f"{source}, cell {formula.coordinate}: a formula with no stored result; "
                     "open the workbook in a spreadsheet program and save it"
                 )
-        lines.append(Line(number, tuple(_shown(cell) for cell in row[: 2 * MAX_COLUMNS])))
+        lines.append(Line(number, tuple(_shown(cell) for cell in row)))
+        fields += len(lines[-1].filled)
+        check_fields(fields, source)
     return [line for line in lines if line.filled]
 
 

@@ -134,6 +134,13 @@ def test_ties_are_listed_as_ties():
     assert all(each.tied and each.group == 1 for each in found)
 
 
+def test_a_weaker_cause_of_the_same_digits_is_still_a_tie():
+    """Availability depends on lam/mu alone."""
+    table = "lam,availability\n0.1,0.9985\n0.2,0.9941\n0.3,0.9873\n0.4,0.9784\n0.5,0.9677"
+    found = parse_table(table).check(relkit.load_model(STANDBY)).search()
+    assert {each.after for each in found} == {"0.8*lam", "mu = 2.5"}
+
+
 def test_a_cause_may_not_break_cells_that_match():
     model = relkit.load_model(STANDBY)
     texts = columns(model, measures=["mtsf"])
@@ -151,8 +158,8 @@ def test_costs_that_cannot_be_identified_are_named(altered):
     """Repairs end at rate mu = 2 while the repairer is busy, so only 70 + 2*40 shows."""
     used = altered(STANDBY, ("1000*", "1500*"), ("50*busy", "70*busy"), ("20*", "40*"))
     (found,) = audit(STANDBY, columns(used)).search()
-    both = "the coefficient of busy + 2*the coefficient of completions(repair) = 150"
-    assert found.after == f"the coefficient of availability = 1500, {both}"
+    both = "coefficient[busy] + 2*coefficient[completions(repair)] = 150"
+    assert found.after == f"coefficient[availability] = 1500, {both}"
     assert "cannot be identified" in found.description
 
 

@@ -170,6 +170,7 @@ def test_nothing_is_left_out_silently(check, text, warning):
         pytest.param("mtsf\n" + "1\n" * 2001, "limit of 2,000", id="results"),
         pytest.param("mtsf," * 201 + "\n" + "1," * 201, "limit of 200 columns", id="columns"),
         pytest.param("mtsf\n" + "1" * 30_000, "limit of 20,000", id="line"),
+        pytest.param(("1," * 99 + "1\n") * 4000, "20,000 filled cells", id="cells"),
         pytest.param(" " * 1_000_001, "limit of 1 MB", id="bytes"),
         (b"%PDF-1.7", "paste it into a text file"),
         (b"PK\x03\x04 cut short", "not a readable .xlsx"),

@@ -27,6 +27,11 @@ _VANISHING = 1e-60
 _ENTRIES_AT_ONCE = 250_000
 
 
+def batched(model: Model) -> bool:
+    """Whether a model's trials can be solved together, and not one by one."""
+    return model.exponential and len(model.states) <= MAX_DENSE_STATES
+
+
 class Chains:
     """A model's measures under its edits. Edit 0 is none, and each trial has two."""
 
@@ -42,13 +47,13 @@ class Chains:
         if not model.exponential:
             return (1000 + 200 * size) * (20 if timed else 1)
         if size > MAX_DENSE_STATES:
-            return 100 * len(model.transitions) * (20 if timed else 1)
+            return 20 * len(model.transitions) * (20 if timed else 1)
         return 15 + size**2 / 6 + size**3 / 400 if timed else 1 + size**2 / 150 + size**3 / 1500
 
     def values(self, measure: str, inputs: Inputs, edits: Array) -> Array:
         """The measure in each trial, or NaN where it has none. All have a time, or none has."""
         size = len(self.model.states)
-        if not self.model.exponential or size > MAX_DENSE_STATES:
+        if not batched(self.model):
             trials = ({name: float(v[i]) for name, v in inputs.items()} for i in range(len(edits)))
             return np.array(
                 [self._solve(measure, *both) for both in zip(trials, edits, strict=True)]

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from relkit.audit.slips.dials import cost_of_number, roundings
+from relkit.audit.slips.dials import cost_of_number, figures, roundings
 from relkit.audit.slips.evidence import Scope, Slip
 from relkit.audit.slips.grid import Array
 from relkit.audit.slips.model_slips import rate_names
@@ -36,12 +36,11 @@ def name_coefficients(model: Model) -> tuple[Model, dict[str, str]]:
         args = [named(arg) if isinstance(arg, Node) else arg for arg in node.args]
         numbers = [i for i, arg in enumerate(args) if node.op == "*" and arg.op == "num"]
         if len(numbers) == 1:
-            rest = from_tree(Node("*", tuple(a for a in node.args if a.op != "num")))
+            factors = tuple(arg for arg in node.args if arg.op != "num")
+            rest = from_tree(Node("*", factors) if factors[1:] else factors[0])
             if rest.calls or rest.names - model.parameters.keys():
                 name = f"coefficient__{len(labels)}"
-                labels[name] = (
-                    f"the coefficient of {str(rest).strip('()') + ')' * bool(rest.calls)}"
-                )
+                labels[name] = f"coefficient[{rest}]"
                 parameters[name] = Parameter(Fraction(args[numbers[0]].args[0]), minimum=None)
                 args[numbers[0]] = Node("name", (name,))
         return Node(node.op, tuple(args))
@@ -121,7 +120,10 @@ class Costs:
         gaps, slopes = (each[0] for each in self.system(trial, cells))
         if not (np.isfinite(gaps).all() and np.isfinite(slopes).all()):
             return None
-        free, sums = _identifiable(slopes)
+        order = range(len(self.unknowns))
+        # Of two ways to write what can be identified, prefer sums to differences.
+        ways = (_identifiable(slopes, each) for each in (order, order[::-1]))
+        free, sums = min(ways, key=lambda way: (way[1] < 0).sum())
         region = _region(gaps, slopes[:, free]) if 0 < len(free) < len(cells) - 1 else None
         if region is None:
             return None
@@ -171,15 +173,15 @@ def _sum_of(weights: Array, names: list[str]) -> str:
     )
 
 
-def _identifiable(slopes: Array) -> tuple[list[int], Array]:
+def _identifiable(slopes: Array, order: range) -> tuple[list[int], Array]:
     """The independent columns, and for each the sum of coefficients that the table can show."""
     sizes = np.linalg.norm(slopes, axis=0)
     sizes = np.where(sizes > 1e-14 * sizes.max(), sizes, np.inf)
     scaled = slopes / sizes
     free: list[int] = []
-    for column in range(len(sizes)):
+    for column in order:
         if np.linalg.matrix_rank(scaled[:, [*free, column]], _DEPENDENT) > len(free):
-            free.append(column)
+            free = sorted([*free, column])
     shares = np.linalg.lstsq(scaled[:, free], scaled, rcond=None)[0]
     return free, np.where(np.abs(shares) > 1e-6, shares * sizes / sizes[free, None], 0)
 
@@ -229,13 +231,19 @@ def _region(gaps: Array, slopes: Array) -> _Region | None:
 
 
 def _shortest(region: _Region, ranges: list[tuple[float, float]], stated: Array) -> Array:
-    """Fix the coefficients in turn, best known first, at the stated or else the shortest value."""
-    looseness = [(high - low) / (abs(high) + abs(low)) for low, high in ranges]
+    """Fix the coefficients in turn, at the stated or else the shortest value, surest first."""
+    looseness = [_looseness(low, high) for low, high in ranges]
     fixed: dict[int, float] = {}
     for index in np.argsort(np.round(looseness, 9), kind="stable").tolist():
         low, high = region.range(index, fixed)
         fixed[index] = next(_within(low, high, stated[index]), (low + high) / 2)
     return np.array([fixed[index] for index in range(len(ranges))])
+
+
+def _looseness(low: float, high: float) -> float:
+    """About how many decimals as short as the shortest in a range one would expect in it."""
+    shortest = next(_within(low, high, math.nan), high)
+    return (high - low) / (abs(high) + abs(low)) * 10 ** figures(shortest)
 
 
 def _within(low: float, high: float, stated: float) -> Iterator[float]:

@@ -157,13 +157,12 @@ class Scales:
         groups = []
         while True:
             weighed = [(cause, self.evidence(cause, unexplained)) for cause in causes]
-            passed = [pair for pair in weighed if _surplus(pair) > 0]
-            if not passed:
+            weighed = [pair for pair in weighed if pair[1] > -math.inf]
+            weighed.sort(key=lambda pair: -round(_surplus(pair), 6))
+            if not weighed or _surplus(weighed[0]) <= 0:
                 return groups
-            passed.sort(key=lambda pair: -round(_surplus(pair), 6))
-            groups.append(_ties(passed, unexplained))
-            unexplained &= ~passed[0][0].hits
-            causes = [cause for cause, _ in passed]
+            groups.append(_ties(weighed, unexplained))
+            unexplained &= ~weighed[0][0].hits
 
 
 def _surplus(weighed: tuple[Cause, float]) -> float:

@@ -60,18 +60,25 @@ class Hypotheses:
         clarity = np.fmin(error, np.abs(grid.printed) / grid.unit)
         cells = np.flatnonzero(unexplained & grid.differs)
         cells = cells[np.argsort(-clarity[cells].round(3), kind="stable")]
-        rank = [(grid.column[cells[:i]] == grid.column[at]).sum() for i, at in enumerate(cells)]
-        return [int(at) for n in range(each) for at in cells[np.equal(rank, n)]]
+        columns = grid.column[cells]
+        rank = np.zeros(len(cells), dtype=int)
+        for column in np.unique(columns):
+            rank[columns == column] = np.arange((columns == column).sum())
+        return [int(at) for n in range(each) for at in cells[rank == n]]
 
     def singles(self, at: int) -> list[Cause]:
         """The causes with one slip that regenerate cell `at`."""
         bench, found = self.bench, []
+        dials = Trials.of(dials=[self._dials(at)])
+        affordable = 10 * len(_FINE) * len(dials) * bench.effort(at) < self.budget.left
+        scan = _FINE if affordable else _COARSE
+        if len(dials) and self._allows(
+            "other parameter values", (len(scan) + 12) * len(dials), at, 10
+        ):
+            found += self._recovered(bench.roots(dials, at, scan, 8), at)
         edits = Trials.of([np.arange(1, len(bench.source.touched))])
         if len(edits) and self._allows("single slips", len(edits), at):
             found += self.causes(bench.hitting(edits, at), at)
-        dials = Trials.of(dials=[self._dials(at)])
-        if len(dials) and self._allows("other parameter values", 75 * len(dials), at, 10):
-            found += self._recovered(bench.roots(dials, at, _FINE, 8), at)
         return found
 
     def pairs(self, at: int) -> list[Cause]:
@@ -123,10 +130,12 @@ class Hypotheses:
 
     def after_swap(self, slip: Slip, grid: Grid, unexplained: Array) -> list[Cause]:
         """The causes that add one slip to an exchange of columns."""
-        probes = self.probes(unexplained & (grid.order != np.arange(len(grid.cells))), 1)
-        if not probes or not self.budget.allows("a swap with another slip", _CALL):
+        exchanged = unexplained & (grid.order != np.arange(len(grid.cells)))
+        work = _CALL * (1 + len(self.bench.dials) / 20)
+        if not exchanged.any() or not self.budget.allows("a swap with another slip", work):
             return []
-        return replace(self, bench=self.bench.on(grid, slip)).singles(probes[0])
+        swapped = replace(self, bench=self.bench.on(grid, slip))
+        return swapped.singles(self.probes(exchanged, 1)[0])
 
     def rescaled(self) -> Iterator[Cause]:
         """Columns printed in other units, such as thousands or per cent."""

@@ -206,11 +206,11 @@ class Formula:
             kind = TERM if change.kind == ADDED else change.kind
             return Slip(kind, words, new[0], old[0], cost=0)
         what = {
-            SYMBOL: f"{change.symbol} was used in place of {old[-1]}",
-            TERM: f"the term {old[-1]} was dropped",
-            SIGN: f"the sign of {old[-1].removeprefix('-')} was flipped",
+            SYMBOL: f"with {change.symbol} in place of {old[-1]}",
+            TERM: f"without the term {old[-1]}",
+            SIGN: f"with the sign of {old[-1].removeprefix('-')} flipped",
         }[change.kind]
-        words = f"In the printed formula for {name}, {what}: {new[part]} for {old[part]}."
+        words = f"The values follow the formula for {name} {what}: {new[part]} for {old[part]}."
         return Slip(change.kind, words, old[0], new[0], cost_among(self._sizes[change.kind]))
 
     @staticmethod

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relkit.audit.slips.chains import Chains
+from relkit.audit.slips.chains import Chains, batched
 from relkit.audit.slips.costs import Costs, name_coefficients
 from relkit.audit.slips.dials import find_dials
 from relkit.audit.slips.evidence import FAMILY_COST, Cause, Scales, Slip
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 #: The work allowed, in nominal microseconds.
 BUDGET = 4_500_000
-#: General times are solved a thousand times more slowly, so they get more.
-GENERAL_BUDGET = 15_000_000
+#: General times and large models are solved a thousand times more slowly, so they get more.
+SLOW_BUDGET = 15_000_000
 MAX_EDITS = 20_000
 #: A column's first probe may hold a typo as well, so a few more are tried.
 SPARE_PROBES = 4
@@ -61,7 +61,7 @@ class _Inquiry:
     def __init__(self, audit: Audit, trees: Mapping[str, Node]) -> None:
         model, self.labels = name_coefficients(audit.model)
         self.grid = grid = Grid.of(audit, model)
-        work = BUDGET if model.exponential else GENERAL_BUDGET
+        work = BUDGET if batched(model) else SLOW_BUDGET
         self.scales, self.budget = Scales(grid), Budget(work, work / 4)
         most = work / 4 / Chains(model, []).effort(bool(grid.timed[grid.differs].all()))
         edits, self.budget.skipped = model_edits(audit.model, int(min(most, MAX_EDITS)))
@@ -195,7 +195,9 @@ class _Inquiry:
         slips, words = cause.slips, cause.scope.words
         return Explanation(
             "+".join(slip.kind for slip in slips),
-            " ".join([f"In {words} only."] * bool(words) + [slip.description for slip in slips]),
+            " ".join(
+                [s.description for s in slips] + [f"This affects only {words}."] * bool(words)
+            ),
             tuple(values),
             values,
             sum(slip.choices for slip in slips) + bool(words),
