@@ -63,7 +63,7 @@ def test_the_chapter_runs_a_scenario_and_keeps_its_own_conclusions(tmp_path):
     record = read_record(execute(find_sources().notebook(KEY), tmp_path / "out.ipynb", settings))
     assert record["paper"] is None
     assert record["parameters"] == {name: float(x) for name, x in STOP.values.items()}
-    assert set(record["scenario"]["changed"]) == set(settings)
+    assert record["scenario"]["changed"]["delta"] == approx(1 / 3)
     yours = record["scenario"]["measures"]["profit"]["yours"]
     assert yours == approx(STOP.with_parameters(**settings).solve()["profit"])
     captions = {figure["id"]: figure["caption"] for figure in record["figures"]}
