@@ -104,7 +104,7 @@ def finding_body(finding: Finding, ledger: Ledger) -> str:
             f"in all, with {count(finding.choices or 0, 'free choice')}.</p>"
         )
     elif finding.evidence:
-        parts.append(f'<p class="rk-note">No known cause regenerates all of its {cells}.</p>')
+        parts.append(f'<p class="rk-note">Unexplained: {cells}.</p>')
     tables = [ledger.anchor_of(each.audit) for each in finding.evidence]
     anchors = dict.fromkeys([*tables, *finding.about])
     if links := "; ".join(link(a, phrase(ledger.names.get(a, a))) for a in anchors):

@@ -13,6 +13,7 @@ from html import escape
 import pygraphviz
 
 from relkit.model.expression import plain_number
+from relkit.model.parts import CERTAIN
 from relkit.model.spec import Spec
 from relkit.show import markup
 from relkit.show.plots import fitted
@@ -104,7 +105,11 @@ def _graph(model: Spec, direction: str) -> pygraphviz.AGraph:
         )
     arrows = defaultdict(list)
     for move, rate in zip(model.transitions, model.rates, strict=True):
-        arrows[move.source, move.target, bool(move.activity)].append(_rate(rate.text))
+        label = _rate(rate.text)
+        if move.activity and model.activities[move.activity].distribution != "exponential":
+            chance = "" if move.probability == CERTAIN else f", {_rate(move.probability.text)}"
+            label = _literal(move.activity) + chance
+        arrows[move.source, move.target, bool(move.activity)].append(label)
     for (source, target, timed), rates in arrows.items():
         style = "dashed" if timed else "solid"
         graph.add_edge(index[source], index[target], label=f" {' + '.join(rates)} ", style=style)

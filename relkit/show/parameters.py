@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from relkit.model.errors import InputError, located
+from relkit.model.parts import SHAPED
 from relkit.solve.model import Model
 
 HEADING = "# Parameters"
@@ -29,8 +30,9 @@ def settings_of(model: Model) -> dict[str, Any]:
     for name, activity in model.activities.items():
         if activity.distribution != "exponential":
             values[f"{name}_distribution"] = activity.distribution
-            if activity.shape and activity.distribution != "deterministic":
-                values[f"{name}_shape"] = float(activity.shape.evaluate(model.values))
+            # A shape that is written in the parameters is already among them.
+            if activity.shape and not activity.shape.names and activity.distribution in SHAPED:
+                values[f"{name}_shape"] = float(activity.shape.evaluate({}))
     return values
 
 
