@@ -248,13 +248,13 @@ def _power_of(node: Node, rational: bool) -> Fraction:
     if node.op != "**":
         return inside
     exponent = node.args[1]
-    if rational or not any(_free_names(exponent)):
-        while not rational and exponent.op == "neg":
-            exponent = exponent.args[0]
-        if not rational and exponent.op != "**":
-            return inside * max(1, abs(_constant(_unparse(exponent))))
-        return inside * max(1, abs(_whole_power(exponent)))
-    return inside
+    if rational:
+        power = Fraction(_whole_power(exponent))
+    elif any(_free_names(exponent)):
+        power = Fraction(1)
+    else:
+        power = _constant(_unparse(exponent))
+    return inside * max(Fraction(1), abs(power))
 
 
 def _free_names(node: Node) -> Iterator[str]:

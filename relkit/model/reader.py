@@ -108,7 +108,7 @@ def _spec(document: Entry) -> Spec:
 def _varied(base: Entry, entry: Any) -> Entry:
     """The base document with a variant's changes made."""
     changes = _entry(entry, ("description", "initial", "remove", "drop", "transitions", *_SECTIONS))
-    document = dict(base, title=changes.get("description", base["title"]))
+    document: Entry = dict(base, title=changes.get("description", base["title"]))
     document["initial"] = changes.get("initial", base["initial"])
     for section in _SECTIONS:
         merged = document[section] = dict(_table(base, section))

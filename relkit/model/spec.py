@@ -28,6 +28,8 @@ class Spec:
     variants: Mapping[str, Spec] = field(default_factory=dict)
     source: str = field(default="", compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    # What `with_parameters` has set, so that a variant can be given the same.
+    _given: Mapping[str, object] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         with located(self.source):
@@ -111,18 +113,21 @@ class Spec:
             if name not in self.setting_names:
                 raise unknown("parameter", name, self.setting_names)
         given = {name: value for name, value in settings.items() if value is not None}
+        history = {**self._given, **given}
         choices = {name: given.pop(name) for name in list(given) if name not in self.parameters}
         activities = {name: self._activity(name, choices) for name in self.activities}
-        return replace(self, parameters=self._parameters(given), activities=activities)
+        return replace(
+            self, parameters=self._parameters(given), activities=activities, _given=history
+        )
 
     def variant(self, name: str) -> Self:
-        """The variant called `name` in the model file, at the file's parameter values.
+        """The variant called `name` in the model file, with any parameters that you have set.
 
-        Its title says how it differs. Call `with_parameters` on the result, not before.
+        Its title says how it differs.
         """
         if name not in self.variants:
             raise unknown("variant", name, self.variants)
-        return self.of(self.variants[name])
+        return self.of(self.variants[name]).with_parameters(**self._given)
 
     def warnings(self) -> list[str]:
         """Likely modelling slips, such as an unreachable state or an unused parameter."""

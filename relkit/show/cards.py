@@ -43,7 +43,7 @@ def verdict_card(paper: Paper, ledger: Ledger, verdict: str) -> str:
     if not verdict:
         return cited + '<p class="rk-note">The verdict appears here once the last cell has run.</p>'
     n = ledger.counts()
-    tallies = [
+    tallies: list[tuple[str, Iterable[str], dict[str, str]]] = [
         (
             "printed numbers",
             ledger.tables,

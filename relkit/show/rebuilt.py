@@ -57,7 +57,7 @@ class Rebuilt:
     def values(self, column: Column, rows: pd.DataFrame) -> np.ndarray:
         """The column's measure at each row, in the model's units."""
         model = self.model
-        points = {name: rows[name].to_numpy() for name in rows if name in model.parameters}
+        points = {name: rows[name].to_numpy() for name in model.parameters if name in rows}
         points |= {name: rows[variable].to_numpy() for name, variable in column.linked.items()}
         if TIME in rows and column.measure in TIMED:
             points[TIME] = rows[TIME].to_numpy()

@@ -195,7 +195,7 @@ def _cell(cell: Cell, anchor: str, target: str) -> str:
     )
     # Rounded like the print, a value of another size could lose all its digits.
     alike = cell.like(cell.recomputed)
-    tiny = abs(cell.recomputed) < abs(cell.value) / 100
+    tiny = abs(cell.recomputed) < abs(float(cell.value)) / 100
     ours = markup.number(cell.recomputed, max(cell.digits, 3)) if tiny else alike
     both = (
         f'<span class="rk-hidden">{cell.verdict}: printed </span>{printed}<br>'

@@ -156,3 +156,4 @@ def test_a_variant_changes_only_itself(load):
     variant = model.variant("one-unit")
     assert (variant.title, variant.exact("mtsf")) == ("No spare", 10)
     assert model.states["S1"].up
+    assert model.with_parameters(lam=0.5).variant("one-unit").exact("mtsf") == 2
