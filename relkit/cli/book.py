@@ -95,7 +95,8 @@ def run(
         finished = run_scenarios(loaded, scenarios, out, force)
     heading, *rows = finished.measures
     show_table([heading, *([name, *map(number, values)] for name, *values in rows)], "<>")
-    typer.echo(f"\nThe report is at {finished.report}")
+    typer.echo("\nThe published case is recomputed, so it may differ from what was printed.")
+    typer.echo(f"The report is at {finished.report}")
 
 
 @contextmanager

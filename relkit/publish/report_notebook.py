@@ -38,6 +38,8 @@ def sections(notebook: NotebookNode) -> Sections:
                 pieces[inside].append(markup.prose(text))
     soups = [BeautifulSoup("\n".join(pieces[each]), "html.parser") for each in (True, False)]
     _demote_headings(soups[1])
+    for caption in soups[0].select('.rk-caption:has(+ [aria-label="Your scenario"])'):
+        caption.decompose()  # it lists the changes, which the report has in a table
     anchors = {tag["id"] for soup in soups for tag in soup.select("[id]")} | {"your-scenario"}
     for link in (link for soup in soups for link in soup.select("a[href]")):
         address = str(link["href"])

@@ -12,16 +12,17 @@ import pandas as pd
 from nbformat import NotebookNode
 
 from relkit.model.expression import plain_number
+from relkit.model.parts import SHAPED
 from relkit.publish.report import page
 from relkit.publish.report_notebook import sections
 from relkit.publish.run_chapters import Runnable
 from relkit.publish.run_scenarios import PUBLISHED, Scenario
 from relkit.show import markup, plots
-from relkit.show.parameters import changes, settings_of
 from relkit.show.tables import captioned, grid, row_heading, words
 from relkit.solve.model import Model
 
 CURVES = {"reliability": "Reliability R(t)", "availability": "Availability A(t)"}
+RECOMPUTED = "The published case is recomputed here, so it may differ from what was printed."
 
 
 def measure_rows(chapter: Runnable, scenarios: Sequence[Scenario]) -> list[list[Any]]:
@@ -77,28 +78,31 @@ def _models(chapter: Runnable, scenarios: Sequence[Scenario]) -> dict[str, Model
 
 def _parameters(models: Mapping[str, Model]) -> str:
     """The settings in which any scenario leaves the published case, with the changes in bold."""
-    published = models[PUBLISHED]
-    columns = [_typed(model) for model in models.values()]
-
-    def row(name: str) -> list[str]:
-        texts = [markup.text(each.get(name, "")) for each in columns]
-        marked = [text if text == texts[0] else f"<b>{text}</b>" for text in texts]
-        known = published.parameters.get(name)
-        meaning = markup.text(known.meaning if known else "")
-        return [words(f"<code>{markup.text(name)}</code> {meaning}"), *marked]
-
-    changed = [name for model in models.values() for name in changes(published, model)]
-    if not changed:
-        return ""
-    headings = ["", *map(markup.text, models)]
-    table = grid(headings, map(row, dict.fromkeys(changed)), "Parameters")
-    return captioned(table, "", "What you changed. The other parameters are as published.")
+    columns = [_settings(model) for model in models.values()]
+    rows = [
+        [words(label), base, *(x if x == base else f"<b>{x}</b>" for x in values)]
+        for label in columns[0]
+        for base, *values in [[column[label] for column in columns]]
+        if set(values) != {base}
+    ]
+    if not rows:
+        return f"<p>You changed no parameter. {RECOMPUTED}</p>"
+    table = grid(["", *map(markup.text, models)], rows, "Parameters")
+    return captioned(table, "", f"What you changed. {RECOMPUTED}")
 
 
-def _typed(model: Model) -> dict[str, Any]:
-    """Each setting as a reader would type it, so that a third is 1/3."""
-    laws = {f"{name}_distribution": each.distribution for name, each in model.activities.items()}
-    return laws | settings_of(model) | {name: plain_number(x) for name, x in model.values.items()}
+def _settings(model: Model) -> dict[str, str]:
+    """Each parameter as a reader would type it, and each activity's distribution, as HTML."""
+    settings = {}
+    for name, parameter in model.parameters.items():
+        meaning = parameter.meaning and f", {markup.text(parameter.meaning)}"
+        settings[f"<code>{markup.text(name)}</code>{meaning}"] = plain_number(parameter.value)
+    for name, activity in model.activities.items():
+        law = activity.distribution
+        if activity.shape and law in SHAPED:
+            law += f", shape {plain_number(activity.shape.evaluate(model.values))}"
+        settings[f"time of <code>{markup.text(name)}</code>"] = law
+    return settings
 
 
 def _beside(base: float, value: float) -> str:
