@@ -81,12 +81,12 @@ def test_published_counts(published):
 
 def test_published_wrong_formulas(published):
     wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
-    assert {each["anchor"]: each["uncertain"] for each in wrong} == {
-        "formula-eq-4-14": False,
-        "formula-eq-4-40": True,
-        "formula-eq-5-3": False,
-        "formula-eq-7-2": False,
-        "formula-eq-7-3": True,
+    assert {each["id"]: each["uncertain"] for each in wrong} == {
+        f"{KEY}.formula-eq-4-14": False,
+        f"{KEY}.formula-eq-4-40": True,
+        f"{KEY}.formula-eq-5-3": False,
+        f"{KEY}.formula-eq-7-2": False,
+        f"{KEY}.formula-eq-7-3": True,
     }
 
 
