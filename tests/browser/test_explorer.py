@@ -159,10 +159,10 @@ def assert_agrees(page, model, cases):
 @pytest.mark.parametrize("key", paper_keys())
 def test_agrees_with_python_at_random_settings(page, explore, key):
     model, generator = explore(key), random.Random(key)
-    cases = [random_settings(model, generator, decades) for decades in [3] * 20 + [15] * 20]
+    cases = [random_settings(model, generator, decades) for decades in [3] * 15 + [15] * 10 + [29] * 5]
     rates = [name for name, each in model.parameters.items() if not each.follows]
-    answers = assert_agrees(page, model, [*cases, dict.fromkeys(rates, "0") | {"t": "1e300"}])
-    assert sum("0" in case.values() for case in cases) > 10
+    answers = assert_agrees(page, model, [*cases, dict.fromkeys(rates, "0") | {"t": "1e30"}])
+    assert sum("0" in case.values() for case in cases) > 5
     assert answers[-1]["mtsf"] == np.inf
 
 
@@ -203,7 +203,7 @@ def test_a_bad_value_gets_a_message_and_changes_nothing(page, explore):
         "1.5": "above 1",
         "0,5": "decimal point",
         "1/0": "by zero",
-        "1e-400": "outside",
+        "1e-40": "outside",
     } | dict.fromkeys(["", "nan", "Infinity", "0x1", "0.5; ls"], "Type a number")
     for text, message in messages.items():
         field(page, "a").fill(text)

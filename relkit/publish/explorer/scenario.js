@@ -25,7 +25,8 @@
     if (!NUMBER.test(text) || text.length > 100) return "Type a number, such as 0.05, 1e-3 or 1/3.";
     if (text.includes("/") && Number(text.split("/")[1]) === 0) return "This divides by zero.";
     const zero = /^[-+0.]+($|[eE/])/.test(text);
-    if (!zero && !(Math.abs(value) >= 1e-300 && Math.abs(value) <= 1e300)) return "This is outside 1e-300 to 1e300.";
+    // Far beyond this range, products of rates leave the floats and results go silently wrong.
+    if (!zero && !(Math.abs(value) >= 1e-30 && Math.abs(value) <= 1e30)) return "This is outside the explorer's range, 1e-30 to 1e30.";
     if (min !== null && value < min) return min === 0 ? "This must not be negative." : `This must not be below ${min}.`;
     return max !== null && value > max ? `This must not be above ${max}.` : "";
   }
