@@ -188,13 +188,20 @@ def test_slips_in_a_formula(altered, used, kind):
     ("printed", "kind", "right"),
     [
         ("(2*lam + mu)/mu**2", "formula-symbol", "(2*lam + mu)/lam**2"),
-        ("7/lam + mu", "formula", "mtsf"),
+        ("7/lam + mu", "formula", "the model's mtsf"),
     ],
 )
 def test_a_table_that_follows_a_wrong_printed_formula(altered, printed, kind, right):
     model = altered(STANDBY, ("[measures]", f'[measures]\nused = "{printed}"'))
     found = audit(STANDBY, columns(model, measures=["used"]), ["mtsf"]).search({"mtsf": printed})
-    assert (found[0].kind, found[0].before) == (kind, right)
+    assert [(each.kind, each.before) for each in found] == [(kind, right)]
+
+
+def test_a_wrong_printed_formula_at_another_value(altered):
+    model = altered(STANDBY, ("[measures]", '[measures]\nused = "7/lam + mu"'))
+    texts = columns(model.with_parameters(mu=3.5), measures=["used"])
+    found = explains(audit(STANDBY, texts, ["mtsf"]), "7/lam + mu")
+    assert found == [("formula+parameter-value", "7/lam + mu; mu = 3.5")]
 
 
 @pytest.mark.parametrize(

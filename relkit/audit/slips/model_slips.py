@@ -8,7 +8,8 @@ from relkit.audit.slips.evidence import Slip, cost_among
 from relkit.model.expression import Expression, Node, from_tree, parse
 from relkit.model.spec import Spec
 
-RETARGETED = "transition-target"
+# For the MTSF, a failure left out of a total acts as a missing one, which is the plainer slip.
+_EXTRA_COST = {"exit-rate": 0.5}
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def model_edits(model: Spec, most: int) -> tuple[list[Edit], list[str]]:
         elif size:
             edits += family(model)
     sizes = Counter(edit.slip.kind for edit in edits)
-    costs = {kind: cost_among(size) for kind, size in sizes.items()}
+    costs = {kind: cost_among(size) + _EXTRA_COST.get(kind, 0) for kind, size in sizes.items()}
     return [replace(e, slip=replace(e.slip, cost=costs[e.slip.kind])) for e in edits], skipped
 
 
@@ -91,7 +92,7 @@ def _retargeted(model: Spec) -> Iterator[Edit]:
         for state in model.states:
             if state not in (move.source, move.target):
                 words = f"The transition {move} was sent to {state} instead."
-                slip = _slip(RETARGETED, words, str(move), f"{move.source} → {state}")
+                slip = _slip("transition-target", words, str(move), f"{move.source} → {state}")
                 yield Edit(slip, targets={arc: state})
 
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from relkit.audit.slips.as_printed import AsPrinted
 from relkit.audit.slips.chains import Chains, batched
 from relkit.audit.slips.costs import Costs, name_coefficients
 from relkit.audit.slips.dials import find_dials
-from relkit.audit.slips.evidence import FAMILY_COST, Cause, Scales, Slip
+from relkit.audit.slips.evidence import Cause, Scales
 from relkit.audit.slips.explanation import Explanation
 from relkit.audit.slips.grid import Array, Grid
 from relkit.audit.slips.hypotheses import Budget, Hypotheses
@@ -20,7 +21,7 @@ from relkit.audit.slips.printed_formula import Formula, read_formulas
 from relkit.audit.slips.trials import Bench, Trials
 from relkit.audit.slips.typos import Typo, find_typos
 from relkit.audit.verdict import Cell
-from relkit.model.expression import Node, from_tree
+from relkit.model.expression import Node
 
 if TYPE_CHECKING:
     from relkit.audit.check import Audit
@@ -66,14 +67,13 @@ class _Inquiry:
         most = work / 4 / Chains(model, []).effort(bool(grid.timed[grid.differs].all()))
         edits, self.budget.skipped = model_edits(audit.model, int(min(most, MAX_EDITS)))
         chains = Chains(model, edits)
-        self.formulas = [Formula(name, trees, chains) for name in trees if name in grid.measures]
         dials = find_dials(grid, self.labels)
-        self.model, *self.printed = (
-            Hypotheses(Bench(grid, source, dials, self.labels), self.scales, self.budget)
-            for source in (chains, *self.formulas)
-        )
+        self.model = Hypotheses(Bench(grid, chains, dials, self.labels), self.scales, self.budget)
+        formulas = (Formula(name, trees, chains) for name in trees if name in grid.measures)
+        self.printed = [AsPrinted(formula, self.scales) for formula in formulas]
         self.causes: list[Cause] = []
         self.probed: set[int] = set()
+        self._typos: dict[bytes, list[Typo]] = {}
         self._choose()
 
     def run(self) -> None:
@@ -85,7 +85,7 @@ class _Inquiry:
         self.causes += [
             c for slip, grid in swaps for c in self.scales.causes((slip,), grid.reordered)
         ]
-        self.causes += [cause for formula in self.formulas for cause in self._as_printed(formula)]
+        self.causes += [cause for each in self.printed for cause in each.causes()]
         self._singles(self.model.probes(self.unexplained, 1))
         self._choose()
         self._add(self._costs(Trials.of()))
@@ -118,8 +118,13 @@ class _Inquiry:
             tried |= self.grid.measures == self.grid.measures[at]
 
     def _benches(self, at: int) -> list[Hypotheses]:
-        pairs = zip(self.printed, self.formulas, strict=True)
-        return [self.model, *(each for each, f in pairs if f.measure == self.grid.measures[at])]
+        """The model, and any printed formula in which a slip could explain cell `at`."""
+        benches = [
+            replace(self.model.bench, source=each.formula, unedited=each.slips)
+            for each in self.printed
+            if each.leaves_open(at)
+        ]
+        return [self.model, *(replace(self.model, bench=bench) for bench in benches)]
 
     def _costs(self, trials: Trials) -> Iterator[Cause]:
         """Fitted costs under each trial: in the whole table, or alone in any narrower scope."""
@@ -139,26 +144,6 @@ class _Inquiry:
                 if fit := costs.fit(trial):
                     yield from self.scales.causes((*bench.slips(trial), fit[0]), fit[1])
 
-    def _as_printed(self, formula: Formula) -> Iterator[Cause]:
-        """The printed formula as the cause, with each single change that makes it the model's."""
-        grid, chains = self.grid, formula.chains
-        values = Bench(grid, formula).values(Trials.of(), np.arange(len(grid.cells)))[0]
-        if not (causes := self.scales.causes((), values)):
-            return
-        # Compare away from the table's own values, where two symbols may happen to be equal.
-        spread = np.random.default_rng(0).uniform(0.7, 1, grid.inputs.shape)
-        elsewhere = replace(grid, inputs=grid.inputs * spread)
-        mending = Formula(formula.measure, formula.trees, chains, mending=True)
-        edits, cells = np.arange(1, len(mending.touched)), np.flatnonzero(causes[0].hits)[:3]
-        right = Bench(elsewhere, chains).values(Trials.of(), cells)
-        mended = Bench(elsewhere, mending).values(Trials.of([edits]), cells)
-        mends = edits[np.isclose(mended, right, rtol=1e-9, atol=0).all(axis=1)]
-        words = f"The values follow the printed formula for {formula.measure}, not the model."
-        text = str(from_tree(formula.trees[formula.measure]))
-        slips = [mending.slip(edit, backwards=True) for edit in mends]
-        for slip in slips or [Slip("formula", words, formula.measure, text, FAMILY_COST, 0)]:
-            yield from (replace(cause, slips=(slip,)) for cause in causes)
-
     def _add(self, causes: list[Cause] | Iterator[Cause]) -> None:
         if found := list(causes):
             self.causes += found
@@ -171,7 +156,9 @@ class _Inquiry:
         for (best, _), *_ in reversed(self.groups):
             self.meant[best.hits | best.misses] = best.values[best.hits | best.misses]
             left &= ~best.hits
-        self.typos = find_typos(self.grid, self.meant, left)
+        if (state := self.meant.tobytes() + left.tobytes()) not in self._typos:
+            self._typos[state] = find_typos(self.grid, self.meant, left)
+        self.typos = self._typos[state]
         left[[typo.at for typo in self.typos]] = False
         self.unexplained: Array = left
 

@@ -74,13 +74,17 @@ class Trials:
 
 @dataclass(frozen=True)
 class Bench:
-    """Runs trials. `given` are slips already built into the grid or the source."""
+    """Runs trials.
+
+    `given` are slips already built into the grid, and `unedited` those of the source as it is.
+    """
 
     grid: Grid
     source: Source
     dials: Sequence[Dial] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     given: tuple[Slip, ...] = ()
+    unedited: tuple[Slip, ...] = ()
 
     def on(self, grid: Grid, slip: Slip) -> Bench:
         """This bench with the grid that `slip` makes."""
@@ -134,7 +138,7 @@ class Bench:
 
     def slips(self, trial: Trials) -> tuple[Slip, ...]:
         """The slips of the first trial."""
-        edits = (self.source.slip(edit) for edit in trial.edits[0] if edit)
+        edits = tuple(self.source.slip(edit) for edit in trial.edits[0] if edit) or self.unedited
         turns = zip(trial.dials[0], trial.numbers[0], strict=True)
         return (*self.given, *edits, *(self.dials[d - 1].slip(float(n)) for d, n in turns if d))
 
