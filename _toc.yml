@@ -19,6 +19,8 @@ parts:
   - caption: Use it yourself
     chapters:
       - file: guide
+      - file: check-your-paper
+      - file: formats
       - file: api
       - file: adding-a-paper
   - caption: Behind the book
