@@ -21,7 +21,11 @@ from relkit.show.tables import grid, row_heading, words
 from relkit.show.tex import greek
 
 MAX_DRAWN = 40, 150
-_LOWER, _RAISE = "\ue000", "\ue001"
+PAGE_WIDTH = 680
+# Widths of labels, in letters. The first with which the diagram fits the page is used.
+_WRAPS = 17, 12
+# Marks around a subscript, which take no room in the layout.
+_LOWER, _RAISE = "\u200b", "\u200c"
 KEY = (
     "Up states are rounded; down states are square, shaded and marked ✗. "
     "The system starts in the state with the heavy border."
@@ -34,11 +38,13 @@ def state_diagram(model: Spec, direction: str = "TB") -> str:
         limits = "{} states and {} transitions".format(*MAX_DRAWN)
         return f'<p class="rk-note">No diagram is drawn past {limits}.</p>'
     with _without_font_warnings():
-        drawing = _graph(model, direction).draw(format="svg", prog="dot").decode()
+        graphs = (_graph(model, direction, wrap) for wrap in _WRAPS)
+        drawings = [graph.draw(format="svg", prog="dot").decode() for graph in graphs]
+    drawing = min(drawings, key=lambda each: max(_width(each), PAGE_WIDTH))
     drawing = re.sub(r'(?s)<title>.*?</title>|<!--.*?-->| id="\w+"', "", drawing)
     drawing = drawing.replace(_LOWER, '<tspan baseline-shift="-22%" font-size="78%">')
     drawing = drawing.replace(_RAISE, "</tspan>")
-    width = float(re.findall(r'viewBox="\S+ \S+ (\S+)', drawing)[0])
+    width = _width(drawing)
     size = f' style="max-width: {1.15 * width:.0f}px; min-width: {0.62 * width:.0f}px"'
     picture = fitted(drawing, f"State diagram: {model.title}", size)
     dashed = " Dashed arrows are the ends of activities, at their rate if exponential."
@@ -87,15 +93,19 @@ def _without_font_warnings() -> Iterator[None]:
         os.close(saved)
 
 
-def _graph(model: Spec, direction: str) -> pygraphviz.AGraph:
+def _width(drawing: str) -> float:
+    return float(re.findall(r'viewBox="\S+ \S+ (\S+)', drawing)[0])
+
+
+def _graph(model: Spec, direction: str, wrap: int) -> pygraphviz.AGraph:
     graph = pygraphviz.AGraph(directed=True, strict=False)
-    graph.graph_attr.update(rankdir=direction, bgcolor="transparent", nodesep=0.22, ranksep=0.3)
-    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=11, margin="0.1,0.05")
+    graph.graph_attr.update(rankdir=direction, bgcolor="transparent", nodesep=0.2, ranksep=0.42)
+    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=11, margin="0.07,0.05")
     graph.edge_attr.update(fontname="Helvetica", fontsize=13, arrowsize=0.7)
     index = {name: at for at, name in enumerate(dict.fromkeys([model.initial, *model.states]))}
     for name, at in index.items():
         state = model.states[name]
-        lines = [name if state.up else f"{name} ✗", *textwrap.wrap(state.label, 17, max_lines=5)]
+        lines = [name if state.up else f"{name} ✗", *textwrap.wrap(state.label, wrap, max_lines=7)]
         graph.add_node(
             at,
             label="\\n".join(map(_literal, lines)),
@@ -112,7 +122,7 @@ def _graph(model: Spec, direction: str) -> pygraphviz.AGraph:
         arrows[move.source, move.target, bool(move.activity)].append(label)
     for (source, target, timed), rates in arrows.items():
         style = "dashed" if timed else "solid"
-        graph.add_edge(index[source], index[target], label=f" {' + '.join(rates)} ", style=style)
+        graph.add_edge(index[source], index[target], label=f" {' + '.join(rates)}    ", style=style)
     return graph
 
 

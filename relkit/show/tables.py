@@ -196,7 +196,7 @@ def _cell(cell: Cell, anchor: str, target: str) -> str:
     # Rounded like the print, a value of another size could lose all its digits.
     alike = cell.like(cell.recomputed)
     tiny = abs(cell.recomputed) < abs(float(cell.value)) / 100
-    ours = markup.number(cell.recomputed, max(cell.digits, 3)) if tiny else alike
+    ours = markup.number(cell.recomputed, max(cell.digits, 3)) if tiny else alike.replace("-", "−")
     both = (
         f'<span class="rk-hidden">{cell.verdict}: printed </span>{printed}<br>'
         f'<span class="rk-hidden"> recomputed </span><b>{markup.text(ours)}</b>'
