@@ -28,6 +28,14 @@ RAW_TEX = r"""() => {
   }
   return found;
 }"""
+# What MathJax and matplotlib draw, and folded code, are most of a chapter's elements. None of it is
+# our markup, and axe takes minutes over it.
+SET_ASIDE = """() => [...document.querySelectorAll("mjx-container, .rk-plot > svg, details.hide pre")]
+  .map((parent) => {
+    const inner = [...parent.childNodes];
+    parent.replaceChildren("x");
+    return [parent, inner];
+  })"""
 CUT_OFF = """() => [...document.querySelectorAll("article :is(table, mjx-math, svg, img)")]
   .filter((element) => element.checkVisibility())
   .filter((element) => element.getBoundingClientRect().right > innerWidth + 1)
@@ -54,12 +62,15 @@ def show(page, width=DESKTOP, media="screen", scheme="light"):
 
 
 def serious_violations(page, **options):
-    options["resultTypes"] = ["violations"]
     # The article is ours; the frame around it is the theme's.
-    context = {"include": [["main"]], "exclude": [[".bd-header-article"], ["mjx-container"]]}
+    context = {"include": [["main"]], "exclude": [[".bd-header-article"]]}
+    options |= {"resultTypes": ["violations"], "preload": False}
+    aside = page.evaluate_handle(SET_ASIDE)
+    violations = Axe().run(page, context=context, options=options).response["violations"]
+    aside.evaluate("(all) => all.forEach(([parent, inner]) => parent.replaceChildren(...inner))")
     return [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary'][-200:]}"
-        for violation in Axe().run(page, context=context, options=options).response["violations"]
+        for violation in violations
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:3]
     ]
