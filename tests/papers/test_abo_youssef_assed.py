@@ -1,24 +1,9 @@
 """The verdicts on Abo-Youssef and Assed, from the data folder and from the built book."""
 
-from collections import Counter
-
 import pytest
-
-from relkit.audit.paper import load_paper
 
 KEY = "abo-youssef-assed"
 CASES = ["Comprehensive", "No common cause", "No partial failure"]
-
-
-@pytest.fixture(scope="module")
-def paper():
-    return load_paper(KEY)
-
-
-@pytest.fixture(scope="module")
-def published(results):
-    kinds = ("cells", "formulas", "claims", "findings")
-    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
 
 
 @pytest.mark.parametrize(
@@ -67,16 +52,17 @@ def test_the_shape_of_repair_times_moves_only_the_transient(paper):
     assert fixed.exact("availability", t=0.9) == pytest.approx(unrepaired, abs=1e-6)
 
 
-def test_published_counts(published):
-    counts = {
-        kind: Counter(each["verdict"] for each in published[kind])
-        for kind in ("cells", "formulas", "claims")
-    }
-    assert counts == {
+def test_published_counts(verdicts):
+    assert verdicts == {
         "cells": {"match": 347, "close": 10, "differs": 69},
         "formulas": {"right": 32, "wrong": 5},
-        "claims": {"holds": 7, "fails": 2},
+        "claims": {"holds": 8, "fails": 1},
     }
+
+
+def test_findings_that_change_a_conclusion(published):
+    leading = {each["id"] for each in published["findings"] if each["severity"] == "conclusion"}
+    assert leading == {f"{KEY}-growing-availability", f"{KEY}-pm-pause"}
 
 
 def test_published_wrong_formulas(published):
