@@ -28,7 +28,7 @@ bench: $(INSTALLED)-test
 
 # Add the ids of new tables, figures and findings to the list that may never lose one.
 ids: book
-	$(BIN)/python tests/publish/pinned.py _build/html/results.json
+	$(BIN)/python tests/publish/pin_ids.py _build/html/results.json
 
 $(INSTALLED)-book: pyproject.toml | $(BIN)/pip
 	@echo "Installing the book's dependencies into .venv"

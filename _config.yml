@@ -51,7 +51,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     copybutton_prompt_text: "$ "
     bibtex_reference_style: author_year
-    bibtex_default_style: plain
+    bibtex_default_style: book
     # In this order. A file named only-PAGE.css is loaded on that page alone.
     html_css_files: [relkit.css, theme.css, pages.css, only-index.css, only-search.css, print.css]
     html_copy_source: false

@@ -1,4 +1,4 @@
-"""The Sphinx extension that joins MyST pages to the HTML that notebooks output."""
+"""The Sphinx extension that joins the pages to the notebooks' HTML, and adjusts the theme."""
 
 import re
 from collections.abc import Iterator
@@ -7,6 +7,9 @@ from typing import Any, ClassVar
 from urllib.parse import urlsplit
 
 from docutils import nodes
+from pybtex.plugin import register_plugin
+from pybtex.style.formatting import plain, toplevel
+from pybtex.style.template import field, join, optional, sentence, tag
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.domains import Domain, ObjType
@@ -79,6 +82,20 @@ class Findings(Domain):
         return []
 
 
+class References(plain.Style):
+    """The plain style, except that a volume is shown even where the pages are not known."""
+
+    def get_article_template(self, entry: Any) -> Any:
+        volume = join[field("volume"), optional["(", field("number"), ")"]]
+        source = tag("em")[field("journal")], optional[volume], optional[field("pages")]
+        return toplevel[
+            self.format_names("author"),
+            self.format_title(entry, "title"),
+            sentence[(*source, field("year"))],
+            self.format_web_refs(entry),
+        ]
+
+
 def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     for kind in "script_files", "css_files":
         context[kind] = [asset for asset in context[kind] if _belongs(asset, page)]
@@ -114,6 +131,7 @@ def _belongs(asset: Any, page: str) -> bool:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
+    register_plugin("pybtex.style.formatting", "book", References)
     app.add_config_value("relkit_findings", {}, "env")
     app.add_transform(OutputAnchors)
     app.add_transform(WordBreaks)

@@ -97,7 +97,7 @@ class Pages:
         url = f"notebooks/{chapter}.html#{anchor}"
         item, paper = self._by_url[url], self.book.papers.get(chapter)
         if "title" in item:
-            title = f"Erratum to {paper.short}: {item['title']}" if paper else item["title"]
+            title = f"Finding on {paper.short}: {item['title']}" if paper else item["title"]
         elif paper:
             title = f"{item['name']} of {paper.short}, recomputed"
         else:

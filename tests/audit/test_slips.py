@@ -169,6 +169,12 @@ def test_costs_with_a_slip_in_the_model(altered):
     assert kinds[-1] == "transition-target+costs"
 
 
+def test_costs_with_a_scaled_axis():
+    used = relkit.load_model(GAYATHRI).with_parameters(C_0=3500, C_1=120, C_2=75)
+    found = explains(audit(GAYATHRI, columns(used, [2 * x for x in AXIS])))
+    assert found[-1] == ("axis-scaled+costs", "2*alpha_1; C_0 = 3500, C_1 = 120, C_2 = 75")
+
+
 @pytest.mark.parametrize(
     ("used", "kind"),
     [

@@ -30,7 +30,7 @@ RAW_TEX = r"""() => {
 }"""
 # What MathJax and matplotlib draw, and folded code, are most of a chapter's elements. None of it is
 # our markup, and axe takes minutes over it.
-SET_ASIDE = """() => [...document.querySelectorAll("mjx-container, .rk-plot > svg, details.hide pre")]
+SET_ASIDE = """() => [...document.querySelectorAll("mjx-container, .rk-plot > svg, .hide pre")]
   .map((parent) => {
     const inner = [...parent.childNodes];
     parent.replaceChildren("x");

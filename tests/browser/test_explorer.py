@@ -159,7 +159,9 @@ def assert_agrees(page, model, cases):
 @pytest.mark.parametrize("key", paper_keys())
 def test_agrees_with_python_at_random_settings(page, explore, key):
     model, generator = explore(key), random.Random(key)
-    cases = [random_settings(model, generator, decades) for decades in [3] * 15 + [15] * 10 + [29] * 5]
+    cases = [
+        random_settings(model, generator, decades) for decades in [3] * 15 + [15] * 10 + [29] * 5
+    ]
     rates = [name for name, each in model.parameters.items() if not each.follows]
     answers = assert_agrees(page, model, [*cases, dict.fromkeys(rates, "0") | {"t": "1e30"}])
     assert sum("0" in case.values() for case in cases) > 5

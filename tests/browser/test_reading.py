@@ -122,3 +122,13 @@ def test_the_plotting_library_stays_off_other_pages(reader):
     reader.open("errata/el-said.html")
     assert requested
     assert [url for url in requested if "explorer" in url] == []
+
+
+def test_a_phone_reaches_the_contents_and_the_search(reader):
+    reader.page.set_viewport_size({"width": 390, "height": 800})
+    page = reader.open("index.html")
+    page.locator(".primary-toggle:visible").click()
+    reader.follow(page.locator("dialog[open]").get_by_role("link", name="Citing and disputing"))
+    page.locator(".bd-header-article .search-button__button").click()
+    page.locator("dialog[open] [type=search]").fill("transposed")
+    expect(page.locator("dialog[open] a[href*='#el-said-']").first).to_be_visible(timeout=60_000)

@@ -1,23 +1,8 @@
 """The verdicts on Bashir, Jan and Joorel, from the data folder and from the built book."""
 
-from collections import Counter
-
 import pytest
 
-from relkit.audit.paper import load_paper
-
 KEY = "bashir-jan-joorel"
-
-
-@pytest.fixture(scope="module")
-def paper():
-    return load_paper(KEY)
-
-
-@pytest.fixture(scope="module")
-def published(results):
-    kinds = ("cells", "formulas", "claims", "findings")
-    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
 
 
 @pytest.mark.parametrize("table", ["1", "2", "3"])
@@ -61,12 +46,20 @@ def test_in_the_repaired_model_unit_a_can_always_fail(paper):
     assert model.with_parameters(theta_3=0).exact("mtsf") == 1 / model.values["theta_1"]
 
 
-def test_published_counts(published):
-    counts = {
-        kind: Counter(each["verdict"] for each in published[kind])
-        for kind in ("cells", "formulas", "claims")
-    }
-    assert counts == {
+@pytest.mark.parametrize("variant", ["server-comes-for-b1", "fails-during-repair", "repaired"])
+def test_each_visit_is_one_repair(paper, variant):
+    model = paper.model.variant(variant)
+    solved = model.solve(exact=True)
+    repairing = {"alpha_1": ["S4"], "alpha_2": ["S10", "S12", "S14"], "alpha_3": ["S5", "S7", "S9"]}
+    assert solved["visits"] == sum(
+        model.values[rate] * solved.probabilities[state]
+        for rate, states in repairing.items()
+        for state in states
+    )
+
+
+def test_published_counts(verdicts):
+    assert verdicts == {
         "cells": {"differs": 90},
         "formulas": {"right": 28, "wrong": 10, "unreadable": 4},
         "claims": {"holds": 4, "partly": 1, "fails": 1},

@@ -1,25 +1,11 @@
 """The verdicts on Dabas, Rathee and Sheoran, from the data folder and from the built book."""
 
-from collections import Counter
 from fractions import Fraction
 
 import pytest
 
-from relkit.audit.paper import load_paper
-
 KEY = "dabas-rathee-sheoran"
 JOBS = {"inspection": "gamma", "repair": "alpha", "replacement": "beta", "pm": "theta"}
-
-
-@pytest.fixture(scope="module")
-def paper():
-    return load_paper(KEY)
-
-
-@pytest.fixture(scope="module")
-def published(results):
-    kinds = ("cells", "formulas", "claims", "findings")
-    return {kind: [each for each in results[kind] if each["paper"] == KEY] for kind in kinds}
 
 
 @pytest.mark.parametrize(("table", "match", "differs"), [("2", 54, 0), ("3", 58, 5), ("4", 0, 63)])
@@ -54,12 +40,8 @@ def test_profit_does_not_depend_on_the_cost_that_cannot_be_inferred(paper):
     assert model.with_parameters(k_5=500).exact("profit") < model.exact("profit")
 
 
-def test_published_counts(published):
-    counts = {
-        kind: Counter(each["verdict"] for each in published[kind])
-        for kind in ("cells", "formulas", "claims")
-    }
-    assert counts == {
+def test_published_counts(verdicts):
+    assert verdicts == {
         "cells": {"match": 112, "differs": 68},
         "formulas": {"right": 45, "wrong": 4, "unreadable": 2},
         "claims": {"holds": 10, "partly": 1},

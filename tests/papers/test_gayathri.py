@@ -24,3 +24,12 @@ def test_every_cell_is_regenerated(published):
         each["id"]: len(each["cells"]) for each in published["findings"] if each["explained"]
     }
     assert explained == {"gayathri-axis-scaled": 18, "gayathri-columns-swapped": 18}
+
+
+def test_the_damaged_denominator_is_not_blamed_on_the_paper(published):
+    certain = {
+        each["id"].removeprefix("gayathri.")
+        for each in published["formulas"]
+        if each["verdict"] == "wrong" and not each["uncertain"]
+    }
+    assert certain == {"formula-eq-6-1", "formula-n-2-hat", "formula-n-4-hat"}

@@ -74,3 +74,9 @@ def test_the_chapter_runs_a_scenario_and_keeps_its_own_conclusions(tmp_path):
     assert [float(x) for x in tables["table-best-rate"][2]] == approx(
         [0.02, 0.133, 4.44, 0.481, 13.5], rel=5e-3
     )
+
+
+@pytest.mark.parametrize("shape", [2, 5])
+def test_charged_per_pm_even_an_instant_one_does_not_pay(shape):
+    """A cost per unit of time of C_2 * delta is a cost of C_2 for each PM."""
+    assert gains(STOP, shape=shape, delta=1e6, C_2=200 * 1e6).max() < 0

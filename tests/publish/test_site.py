@@ -114,3 +114,11 @@ def test_the_glossary_has_every_papers_symbols(site):
     symbols = [tex for key in paper_keys() for tex in load_paper(key).notation.values()]
     assert symbols
     assert [tex for tex in symbols if tex not in glossary] == []
+
+
+def test_the_bibliography_has_what_is_known_of_each_paper(site):
+    entries = [each.text for each in page(site, "bibliography.html").select(".citation")]
+    for paper in map(load_paper, paper_keys()):
+        (entry,) = (text for text in entries if paper.title in text)
+        assert all(str(fact) in entry for fact in (paper.journal, paper.year, paper.doi))
+        assert not paper.number or f"{paper.volume}({paper.number})" in entry

@@ -86,8 +86,11 @@ class Chains:
         """Under each edit: the arcs' expressions, targets and balance, and the states' sides."""
         model, count = self.model, len(self.edits) + 1
         number = {expression: i for i, expression in enumerate(self.expressions)}
-        rates = np.tile([number[rate] for rate in model.rates], (count, 1))
-        targets = np.tile([self.index[move.target] for move in model.transitions], (count, 1))
+        arcs = (
+            [number[rate] for rate in model.rates],
+            [self.index[m.target] for m in model.transitions],
+        )
+        rates, targets = (np.tile(np.array(each, dtype=int), (count, 1)) for each in arcs)
         up = np.tile([model.states[name].up for name in self.index], (count, 1))
         unbalanced = np.zeros(rates.shape, dtype=bool)
         for row, edit in enumerate(self.edits, 1):
@@ -143,7 +146,9 @@ class _Batch:
         self.rates = values[chosen, self.trials]
         self.valid = ((self.rates >= 0) & (self.rates < np.inf)).all(axis=0)
         self.rates[:, ~self.valid] = 0
-        self.sources = np.array([self.index[move.source] for move in self.model.transitions])
+        self.sources = np.array(
+            [self.index[move.source] for move in self.model.transitions], dtype=int
+        )
 
     def result(self, measure: str) -> Array:
         timed = measure in TIMED and not np.isnan(self.inputs[TIME][0])
@@ -175,7 +180,7 @@ class _Batch:
         count = len(self.trials)
         places = (sources[:, None] * size + targets) * count + self.trials
         entries = np.bincount(places.ravel(), rates.ravel(), size * size * count)
-        return entries.reshape(size, size, count)
+        return entries.astype(float, copy=False).reshape(size, size, count)
 
     @cached_property
     def _shares(self) -> Array:

@@ -5,14 +5,20 @@ not have been guessed from the model's value and from the cells before it. A sli
 logarithm of the number of its kind that were tried, and a fitted number costs its own digits.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relkit.audit.slips.grid import Array, Grid
+
+if TYPE_CHECKING:
+    from relkit.audit.slips.trials import Bench, Trials
 
 #: How many digits each slip must explain beyond its cost: odds of 100 to 1 against luck.
 MARGIN = 2.0
@@ -60,6 +66,7 @@ class Cause:
     scope: Scope
     hits: Array
     misses: Array
+    origin: tuple[Bench, Trials] | None = None
 
     @property
     def cost(self) -> float:

@@ -110,8 +110,9 @@ class Hypotheses:
         found = []
         for row, values in enumerate(bench.values(trials, cells)):
             if causes := self.scales.causes((), values):
-                slips = bench.slips(trials[row : row + 1])
-                found += [replace(cause, slips=slips) for cause in causes]
+                trial = trials[row : row + 1]
+                slips = bench.slips(trial)
+                found += [replace(cause, slips=slips, origin=(bench, trial)) for cause in causes]
         return found
 
     def swaps(self) -> Iterator[tuple[Slip, Grid]]:

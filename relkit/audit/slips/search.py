@@ -88,8 +88,10 @@ class _Inquiry:
         self.causes += [cause for each in self.printed for cause in each.causes()]
         self._singles(self.model.probes(self.unexplained, 1))
         self._choose()
-        self._add(self._costs(Trials.of()))
+        self._add(self._costs(self.model.bench, Trials.of()))
         self._singles(self.model.probes(self.unexplained, 3)[: SPARE_PROBES + self.grid.width])
+        for origin in [group[0][0].origin for group in self.groups]:
+            self._add(self._costs(*origin) if origin else [])
         for slip, grid in swaps:
             self._add(self.model.after_swap(slip, grid, self.unexplained))
         if self.grid.patterned:
@@ -111,9 +113,8 @@ class _Inquiry:
             for each in reversed(self._benches(at)):
                 self._add(each.pairs(at) if self.unexplained[at] else [])
             if attempt == 0:
-                self._add(
-                    self._costs(Trials.of([np.arange(1, len(self.model.bench.source.touched))]))
-                )
+                edits = Trials.of([np.arange(1, len(self.model.bench.source.touched))])
+                self._add(self._costs(self.model.bench, edits))
             # Another probe is worth trying only where other slips may be at work.
             tried |= self.grid.measures == self.grid.measures[at]
 
@@ -126,9 +127,9 @@ class _Inquiry:
         ]
         return [self.model, *(replace(self.model, bench=bench) for bench in benches)]
 
-    def _costs(self, trials: Trials) -> Iterator[Cause]:
+    def _costs(self, bench: Bench, trials: Trials) -> Iterator[Cause]:
         """Fitted costs under each trial: in the whole table, or alone in any narrower scope."""
-        bench, seen = self.model.bench, set()
+        seen = set()
         for scope in self.scales.scopes if len(trials) == 1 else self.scales.scopes[:1]:
             costs = Costs.within(bench, scope, self.labels)
             if costs is None or not (costs.scope.cells & self.unexplained).any():
