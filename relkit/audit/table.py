@@ -252,7 +252,8 @@ def _check_width(line: Line, header: Line, separator: str, source: str) -> None:
 
 def _decimal_mark(body: list[Line], separator: str, source: str) -> str:
     """The mark that settles a number like ``1,234``, from the table's unmistakable numbers."""
-    marks, doubtful = set(), []
+    marks: set[str] = set()
+    doubtful = []
     for line in body:
         for cell in line.filled:
             readings = {mark: spelt for mark in ".," if (spelt := respell(cell, mark))}

@@ -57,7 +57,7 @@ class Printed:
     @cached_property
     def digits(self) -> int:
         """The number of significant digits."""
-        return 1 if self.value == math.inf else len(str(abs(self.value) // self.place))
+        return 1 if self.value == math.inf else len(str(abs(Fraction(self.value)) // self.place))
 
     @cached_property
     def unit(self) -> Fraction:

@@ -27,9 +27,10 @@ def judge(printed: Printed, number: Number) -> Verdict:
     if not (_finite(printed.value) and _finite(number)):
         return "match" if printed.value == number else "differs"
     true = Fraction(number if isinstance(number, Fraction) else float(number))
-    gap = abs(true - printed.value)
+    shown = Fraction(printed.value)
+    gap = abs(true - shown)
     towards_zero = true < 0 if printed.negative else true >= 0
-    truncates = towards_zero and abs(true) >= abs(printed.value) and gap < printed.unit
+    truncates = towards_zero and abs(true) >= abs(shown) and gap < printed.unit
     if 2 * gap <= printed.unit or truncates:
         return "match"
     if gap <= CLOSE_UNITS * printed.unit and gap <= CLOSE_SHARE * abs(true):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from html import escape
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib
 import pandas as pd
@@ -43,7 +43,7 @@ _VARIABLES = {INK: "ink", GRID: "rule", PAPER: "paper"} | {
     c: f"c{n}" for n, c in enumerate(COLOURS)
 }
 
-Curves = pd.DataFrame | Mapping[str, pd.Series]
+Curves: TypeAlias = pd.DataFrame | Mapping[str, pd.Series]
 
 
 def house_style() -> AbstractContextManager[None]:

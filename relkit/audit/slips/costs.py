@@ -30,7 +30,8 @@ _WINDOWS = ((-0.5, 0.5), (0.0, 1.0), (-0.5, 1.0))
 
 def name_coefficients(model: Model) -> tuple[Model, dict[str, str]]:
     """Make a parameter of each number that multiplies a measure, as in ``50*busy``."""
-    parameters, labels = dict(model.parameters), {}
+    parameters = dict(model.parameters)
+    labels: dict[str, str] = {}
 
     def named(node: Node) -> Node:
         args = [named(arg) if isinstance(arg, Node) else arg for arg in node.args]
@@ -91,7 +92,7 @@ class Costs:
     def priced(self, coefficients: Array) -> Bench:
         """The bench with these coefficients in the scope."""
         inputs = self.bench.grid.inputs.copy()
-        inputs[np.ix_(self.unknowns, self.scope.cells)] = coefficients[:, None]
+        inputs[np.ix_(np.array(self.unknowns, dtype=int), self.scope.cells)] = coefficients[:, None]
         return replace(self.bench, grid=replace(self.bench.grid, inputs=inputs))
 
     def system(self, trials: Trials, cells: Array) -> tuple[Array, Array]:

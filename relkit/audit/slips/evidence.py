@@ -161,7 +161,7 @@ class Scales:
     def choose(self, causes: Sequence[Cause]) -> list[list[tuple[Cause, float]]]:
         """Take the best cause with its ties, then the best for what is left, and so on."""
         unexplained = self.grid.wrong.copy()
-        groups = []
+        groups: list[list[tuple[Cause, float]]] = []
         while True:
             weighed = [(cause, self.evidence(cause, unexplained)) for cause in causes]
             weighed = [pair for pair in weighed if pair[1] > -math.inf]

@@ -195,7 +195,7 @@ class Hypotheses:
     def _two_dials(self, dials: Array, at: int) -> list[Cause]:
         """Fit two numbers together, to the probe's column and to all the wrong cells."""
         bench, grid = self.bench, self.scales.grid
-        pairs = Trials.of(dials=np.array(list(combinations(dials, 2))).T)
+        pairs = Trials.of(dials=list(np.array(list(combinations(dials, 2))).T))
         starts = pairs.repeated(len(_STARTS))
         for slot in (0, 1):
             starts = starts.at(bench.scan(pairs, at, _STARTS[:, slot], slot).ravel(), slot)

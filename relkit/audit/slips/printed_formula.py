@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -165,7 +166,7 @@ class Formula:
             return known[name]
 
         def value(path: Path, node: Node) -> Array:
-            args = [
+            args: list[Any] = [
                 value((path[0], (*path[1], i)), arg) if isinstance(arg, Node) else arg
                 for i, arg in enumerate(node.args)
             ]

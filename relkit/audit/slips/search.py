@@ -74,6 +74,7 @@ class _Inquiry:
         self.causes: list[Cause] = []
         self.probed: set[int] = set()
         self._typos: dict[bytes, list[Typo]] = {}
+        self.unexplained: Array = grid.differs
         self._choose()
 
     def run(self) -> None:
@@ -161,7 +162,7 @@ class _Inquiry:
             self._typos[state] = find_typos(self.grid, self.meant, left)
         self.typos = self._typos[state]
         left[[typo.at for typo in self.typos]] = False
-        self.unexplained: Array = left
+        self.unexplained = left
 
     def explanations(self) -> Iterator[Explanation]:
         """Single slips before pairs; among those, the one that explains more cells first."""

@@ -103,7 +103,7 @@ def _typo(
 
 def _swaps(figures: str) -> Iterator[tuple[str, str]]:
     for i in range(len(figures) - 1):
-        a, b = figures[i : i + 2]
+        a, b = figures[i], figures[i + 1]
         if a != b:
             yield f"{figures[:i]}{b}{a}{figures[i + 2 :]}", f"the digits {a} and {b} are transposed"
 
@@ -137,7 +137,7 @@ def _moved_point(grid: Grid, at: int, cell: Cell, true: Fraction) -> dict[str, t
     usual = Counter(
         grid.unit[(grid.column == grid.column[at]) & (grid.unit > 0)].tolist()
     ).most_common(1)[0][0]
-    ratio = abs(cell.value / true) if true else 0
+    ratio = abs(Fraction(cell.value) / true) if true else 0
     shift = round(math.log10(ratio)) if ratio else 0
     if shift in _SHIFTS:
         factor, units = Fraction(10) ** shift, round(true / usual)
