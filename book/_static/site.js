@@ -1,4 +1,4 @@
-// Filters whose choices live in the address, and keyboard access to whatever scrolls sideways.
+// What every page needs: filters, link targets, line breaks, keyboard access and printing.
 "use strict";
 
 (() => {
@@ -63,7 +63,18 @@
     }
   }
 
+  // A browser may break a line after any formula, and so start the next with a comma.
+  function keepPunctuation(formula) {
+    const after = formula.nextSibling;
+    if (after?.nodeType !== Node.TEXT_NODE || !/^[,.;:)]/.test(after.data)) return;
+    const pair = Object.assign(document.createElement("span"), { className: "book-unbroken" });
+    after.splitText(1);
+    formula.before(pair);
+    pair.append(formula, after);
+  }
+
   document.addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll("article span.math").forEach(keepPunctuation);
     document.querySelectorAll("form.book-filters").forEach(startFilters);
   });
   document.addEventListener("toggle", focusScrollers, true);

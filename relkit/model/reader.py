@@ -17,6 +17,7 @@ from relkit.model.expression import Expression, parse, to_fraction
 from relkit.model.files import decode, read_bytes
 from relkit.model.parts import CERTAIN, SHAPED, Activity, Parameter, State, Transition
 from relkit.model.spec import Spec
+from relkit.model.text import unpasted
 
 FORMAT = 1
 MAX_BYTES = 5_000_000
@@ -71,8 +72,7 @@ def build_from(kind: type[Part], value: Any) -> Part:
 
 def _retyped(text: str) -> str:
     """Undo what pasting and word processors do, and quote bare Greek keys, which TOML refuses."""
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
-    text = text.translate(str.maketrans("“”‘’−\u00a0\u202f\u3000", "\"\"''-   ", "\u200b\ufeff"))
+    text = unpasted(text)
     return re.sub(r"(?m)^([ \t]*)(?=\w*[^\W\x00-\x7f])(\w+)([ \t]*=)", r'\1"\2"\3', text)
 
 

@@ -29,6 +29,12 @@ def fold(name: str) -> str:
     return "lambda" if key == "lam" else key
 
 
+def unpasted(text: str) -> str:
+    """Text without the code fences, curly quotes and odd spaces that pasting brings."""
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+    return text.translate(str.maketrans("“”‘’−\u00a0\u202f\u3000", "\"\"''-   ", "\u200b\ufeff"))
+
+
 def marked_encoding(data: bytes) -> str | None:
     """The Unicode encoding that the bytes show themselves to be in, if any."""
     for mark, encoding in _MARKS:

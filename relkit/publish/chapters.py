@@ -18,6 +18,7 @@ SCENARIO = re.compile(r"^## Your scenario *\n*(?:(?!#)(?:.+\n?)+)?", re.MULTILIN
 STYLE = re.compile(r'<style class="rk-style">.*?</style>', re.DOTALL)
 SLOT = re.compile(r'<div class="rk-cite" data-anchor="([^"]+)">\s*</div>')
 DOWNLOAD = re.compile(r'download="([^"]+)" href="data:([^,"]*),([^"]*)"')
+CHAPTER_LINK = re.compile(r'(<a href="[\w-]+)\.ipynb(?=[#"])')
 PROMPTS = {"code_prompt_show": "Show the parameters", "code_prompt_hide": "Hide the parameters"}
 
 
@@ -58,6 +59,7 @@ def stage_chapter(
     downloads: dict[str, bytes] = {}
     for data in html_outputs(notebook):
         text = SLOT.sub(lambda slot: cite(html.unescape(slot[1])), STYLE.sub("", data["text/html"]))
+        text = CHAPTER_LINK.sub(r"\1.html", text)
         data["text/html"] = DOWNLOAD.sub(lambda link: _extract(link, key, downloads), text)
     notebook.cells = _with_scenario(key, notebook.cells, scenario)
     for number, cell in enumerate(notebook.cells):

@@ -76,7 +76,7 @@ class Findings(Domain):
     def get_objects(self) -> Iterator[tuple[str, str, str, str, str, int]]:
         for address, title in self.env.config.relkit_findings.items():
             page, _, anchor = address.partition(".html#")
-            yield anchor, title, "finding", page, anchor, 0
+            yield title, title, "finding", page, anchor, 0
 
     def resolve_any_xref(self, *args: Any, **kwargs: Any) -> list[Any]:
         return []
@@ -99,6 +99,8 @@ class References(plain.Style):
 def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     for kind in "script_files", "css_files":
         context[kind] = [asset for asset in context[kind] if _belongs(asset, page)]
+    if "body" in context:  # docutils gives the items of its list of citations a withdrawn role
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
     # The theme would offer the staged notebook, whose cells are not in running order.
     if context.get("page_source_suffix") == ".ipynb":
         download = {

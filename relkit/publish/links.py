@@ -75,6 +75,8 @@ def _page_problems(site: Path, pages: dict[str, _Page], name: str) -> Iterator[P
         path, anchor = posixpath.normpath(path), unquote(url.fragment)
         if path.startswith(("/", "..")) or not (path in pages or (site / path).is_file()):
             yield Problem(name, url.path, f"the link {target} leads to no file")
+        elif anchor and path.endswith(".ipynb"):
+            yield Problem(name, target, f"the link {target} leads to a download, not to its page")
         elif anchor and path in pages and anchor not in pages[path].anchors:
             nearest = get_close_matches(anchor, pages[path].anchors, n=1)
             hint = f" (the nearest is #{nearest[0]})" if nearest else ""

@@ -12,6 +12,7 @@ from relkit.model.errors import InputError, located, quote
 from relkit.model.expression import plain_number, to_fraction
 from relkit.model.files import decode, read_bytes
 from relkit.model.reader import MAX_BYTES, read_toml
+from relkit.model.text import unpasted
 from relkit.solve.model import Model
 
 MAX_SCENARIOS = 100
@@ -94,7 +95,7 @@ def _read(path: Path) -> Any:
         return read_toml(path)[0]
     if path.suffix.lower() not in (".yaml", ".yml", ".json"):
         raise InputError("a parameter file must end in .toml, .yaml or .json")
-    text = decode(read_bytes(path, MAX_BYTES))[0]
+    text = unpasted(decode(read_bytes(path, MAX_BYTES))[0])
     try:
         # JSON is YAML once its tabs are gone. Every value stays text, so 0.1 is read exactly.
         return _plain(yaml.compose(text.expandtabs(), Loader=yaml.BaseLoader), depth=0)

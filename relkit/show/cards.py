@@ -79,12 +79,16 @@ def verdict_card(paper: Paper, ledger: Ledger, verdict: str) -> str:
 
 def finding_card(finding: Finding, ledger: Ledger) -> str:
     doubt = "doubt" if finding.confidence == "uncertain" else "plain"
+    by_table: dict[str, list[Evidence]] = {}
+    for each in finding.evidence:
+        if each.values:
+            by_table.setdefault(ledger.anchor_of(each.audit), []).append(each)
     return (
         f'<div class="rk-finding rk-{_TONES[finding.severity]}" id="{finding.id}">'
         f'<p class="rk-title">{link(finding.id, text(finding.title))}</p>'
         f'<p class="rk-badges">{_severity(finding)} {badge(KINDS[finding.kind], "plain")} '
         f"{badge(CONFIDENCES[finding.confidence], doubt)}</p>{finding_body(finding, ledger)}"
-        f"{''.join(_regenerated(each, ledger) for each in finding.evidence if each.values)}"
+        f"{''.join(_regenerated(*each, ledger) for each in by_table.items())}"
         f"{cite_slot(finding.id)}</div>"
     )
 
@@ -177,8 +181,7 @@ def _as_printed(left: str, expression: str, symbols: Mapping[str, str]) -> str:
     return equation(left, tree_pieces(read(expression).tree, symbols))
 
 
-def _regenerated(evidence: Evidence, ledger: Ledger) -> str:
-    table = ledger.anchor_of(evidence.audit)
+def _regenerated(table: str, parts: Iterable[Evidence], ledger: Ledger) -> str:
     rows = [
         [
             row_heading(link(f"{table}-{cell.id}", f"row {cell.row}, column {cell.column}")),
@@ -186,6 +189,7 @@ def _regenerated(evidence: Evidence, ledger: Ledger) -> str:
             number(evidence.values[cell.id], cell.digits + 2),
             number(cell.recomputed, cell.digits + 2),
         ]
+        for evidence in parts
         for cell in evidence.cells
     ]
     summary = f"{ledger.names[table]}, cell by cell"

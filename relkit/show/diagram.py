@@ -1,4 +1,4 @@
-"""A model's state diagram, and the tables of its states and parameters."""
+"""A model's state diagram, and the table of its parameters."""
 
 from __future__ import annotations
 
@@ -65,19 +65,6 @@ def parameter_table(model: Spec) -> str:
         for name, each in model.parameters.items()
     ]
     return grid(["Symbol", "Name", "Meaning", "Value"], rows, "Parameters")
-
-
-def state_table(model: Spec) -> str:
-    rows = [
-        [
-            row_heading(markup.text(name)),
-            words("up" if state.up else "down"),
-            words(markup.text(state.label)),
-            *([words(markup.text(model.running.get(name, "")))] if model.activities else []),
-        ]
-        for name, state in model.states.items()
-    ]
-    return grid(["State", "System", "Meaning", "Activity"][: len(rows[0])], rows, "States")
 
 
 @contextmanager

@@ -131,4 +131,5 @@ def test_a_phone_reaches_the_contents_and_the_search(reader):
     reader.follow(page.locator("dialog[open]").get_by_role("link", name="Citing and disputing"))
     page.locator(".bd-header-article .search-button__button").click()
     page.locator("dialog[open] [type=search]").fill("transposed")
-    expect(page.locator("dialog[open] a[href*='#el-said-']").first).to_be_visible(timeout=60_000)
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='#el-said-']").first).to_be_visible(timeout=60_000)

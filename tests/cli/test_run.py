@@ -78,6 +78,7 @@ def test_bad_input_starts_no_kernel_and_leaves_nothing(relkit, no_kernel, line, 
     [
         ("s.toml", 'mu = 1e-3\n[a]\nlam = "1/3"\n[b]\nmu = 0.1'),
         ("s.yaml", "mu: 1e-3\na:\n  lam: 1/3\nb: {mu: 0.1}"),
+        ("s.yml", "```yaml\nmu:\u00a01e-3\na:\n  lam: “1/3”\nb: {mu: 0.1}\n```\n"),
         ("s.json", '{\n\t"mu": 1e-3,\n\t"a": {"lam": "1/3"},\n\t"b":{"mu":0.1}}'),
     ],
 )

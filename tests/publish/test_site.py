@@ -122,3 +122,10 @@ def test_the_bibliography_has_what_is_known_of_each_paper(site):
         (entry,) = (text for text in entries if paper.title in text)
         assert all(str(fact) in entry for fact in (paper.journal, paper.year, paper.doi))
         assert not paper.number or f"{paper.volume}({paper.number})" in entry
+
+
+@pytest.mark.parametrize("key", paper_keys())
+def test_the_closing_chapter_links_to_pages_and_not_to_downloads(site, key):
+    article = page(site, "notebooks/preventive-maintenance.html").article
+    assert article.select(f"table a[href='{key}.html']")
+    assert not article.select(f"a[href^='{key}.ipynb']")
