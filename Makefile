@@ -1,6 +1,6 @@
 # make book    run the notebooks and build the site into _build/html
 # make test    lint, type-check and test
-# make bench   run the benchmarks
+# make bench   run the benchmarks (about ten minutes)
 # Each first sets up what it needs in .venv. Name another interpreter with PYTHON=python3.12.
 
 PYTHON ?= python3
@@ -21,7 +21,7 @@ test: $(INSTALLED)-test
 	$(BIN)/python -m mypy
 	$(BIN)/python -m pytest
 
-bench: $(INSTALLED)-test
+bench: $(INSTALLED)-test book
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/build.py

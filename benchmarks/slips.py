@@ -2,7 +2,7 @@
 
     python benchmarks/slips.py [--scale N] [--seed N] [--results _build/html/results.json]
 
-Prints Markdown. The default size takes about two minutes; `--scale` multiplies it.
+Prints Markdown. The default size takes about six minutes; `--scale` multiplies it.
 """
 
 import argparse
@@ -88,12 +88,12 @@ def found_table(seed: int, scale: float) -> Iterator[str]:
 
     singles = []
     for kind in (*TYPOS, *UPSTREAM, *FORMULAS):
-        rngs = (Random(f"{seed} {kind} {n}") for n in range(math.ceil(12 * scale)))
+        rngs = (Random(f"{seed} {kind} {n}") for n in range(math.ceil(60 * scale)))
         outcomes = [outcome(*planted(rng, [kind])) for rng in rngs]
         singles += outcomes
         yield row(kind, outcomes)
     yield row("**all single slips**", singles)
-    rngs = (Random(f"{seed} pair {n}") for n in range(math.ceil(20 * scale)))
+    rngs = (Random(f"{seed} pair {n}") for n in range(math.ceil(100 * scale)))
     yield row("two slips", [outcome(*planted(r, r.sample([*TYPOS, *UPSTREAM], 2))) for r in rngs])
 
 
@@ -127,11 +127,11 @@ def _other_rates(rng: Random, study: Study) -> list[list[float]]:
 
 
 RANDOM_ERRORS = {
-    "one cell off by 0.2% to 50%": (_scattered(1), 60),
-    "three cells off by 0.2% to 50%": (_scattered(3), 15),
-    "every cell off by 0.2% to 50%": (_scattered(1000), 6),
-    "one column times one such factor": (_biased, 8),
-    "every rate of the model off by its own factor, 0.7 to 1.4": (_other_rates, 6),
+    "one cell off by 0.2% to 50%": (_scattered(1), 300),
+    "three cells off by 0.2% to 50%": (_scattered(3), 75),
+    "every cell off by 0.2% to 50%": (_scattered(1000), 30),
+    "one column times one such factor": (_biased, 40),
+    "every rate of the model off by its own factor, 0.7 to 1.4": (_other_rates, 30),
 }
 
 
@@ -157,11 +157,10 @@ def time_table(seed: int) -> Iterator[str]:
     yield "| 60 cells on 15 states | Processor time, s | Times the check without a search |"
     yield "|---|--:|--:|"
     rng, sizes = Random(f"{seed} time"), {"size": 15, "rows": 10, "width": 6}
+    slips = ["transition-target", "transition-rate"]
     cases = {
-        "one slip in the model": planted(rng, ["transition-target"], **sizes)[0],
-        "two slips in the model": planted(rng, ["transition-target", "transition-rate"], **sizes)[
-            0
-        ],
+        "one slip in the model": planted(rng, slips[:1], **sizes)[0],
+        "two slips in the model": planted(rng, slips, **sizes)[0],
         "no cause to find, so everything is tried": spoilt(rng, _other_rates, **sizes),
     }
     for words, case in cases.items():
@@ -196,7 +195,7 @@ def book_table(results: Path) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of tables")
-    parser.add_argument("--seed", type=int, default=2026)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--results", type=Path, default=Path("_build/html/results.json"))
     options = parser.parse_args()
     unbuilt = [f"No {options.results}: build the book to compare the search with its findings."]
