@@ -55,7 +55,11 @@
     target.scrollIntoView({ block, inline: "nearest", behavior: "instant" });
   }
 
-  function focusScrollers() {
+  // What scrolls sideways is reachable by keyboard, and a table that does so says that it does.
+  function markScrollers() {
+    for (const frame of document.querySelectorAll(".rk-scroll, .book-pan")) {
+      frame.classList.toggle("book-wide", frame.scrollWidth > frame.clientWidth + 2);
+    }
     const candidates = "article :is(div, pre, figure, mjx-container, .math):not([tabindex])";
     for (const element of document.querySelectorAll(candidates)) {
       const scrolls = /auto|scroll/.test(getComputedStyle(element).overflowX);
@@ -77,7 +81,8 @@
     document.querySelectorAll("article span.math").forEach(keepPunctuation);
     document.querySelectorAll("form.book-filters").forEach(startFilters);
   });
-  document.addEventListener("toggle", focusScrollers, true);
+  document.addEventListener("toggle", markScrollers, true);
+  window.addEventListener("resize", markScrollers);
   window.addEventListener("hashchange", revealTarget);
 
   let scrolledByReader = false;
@@ -87,9 +92,9 @@
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
+    markScrollers();
     const [navigation] = performance.getEntriesByType("navigation");
     if (!scrolledByReader && navigation?.type === "navigate") revealTarget();
-    focusScrollers();
     document.documentElement.dataset.ready = "";
   });
 

@@ -87,6 +87,8 @@ def _width(drawing: str) -> float:
 def _graph(model: Spec, direction: str, wrap: int) -> pygraphviz.AGraph:
     graph = pygraphviz.AGraph(directed=True, strict=False)
     graph.graph_attr.update(rankdir=direction, bgcolor="transparent", nodesep=0.2, ranksep=0.42)
+    if len(model.transitions) <= 50:  # try harder to avoid crossings, where that is quick
+        graph.graph_attr.update(mclimit=20, searchsize=1000)
     graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=11, margin="0.07,0.05")
     graph.edge_attr.update(fontname="Helvetica", fontsize=13, arrowsize=0.7)
     index = {name: at for at, name in enumerate(dict.fromkeys([model.initial, *model.states]))}

@@ -63,7 +63,10 @@ def tree_tex(node: Node, symbols: Mapping[str, str] | None = None, around: int =
         case ("/", (top, bottom)):
             binding, text = 4, f"\\dfrac{{{inner(top)}}}{{{inner(bottom)}}}"
         case ("**", (base, power)):
-            binding, text = 4, f"{{{inner(base, 4)}}}^{{{inner(power)}}}"
+            # Without braces, a name's exponent stands above its subscript and not after it.
+            low = inner(base, 4)
+            low = low if base.op == "name" and not {"^", "'"} & set(low) else f"{{{low}}}"
+            binding, text = 4, f"{low}^{{{inner(power)}}}"
         case ("neg", (term,)):
             binding, text = 2, "-" + inner(term, 2)
         case ("*", (first, *others)):

@@ -133,3 +133,11 @@ def test_a_phone_reaches_the_contents_and_the_search(reader):
     page.locator("dialog[open] [type=search]").fill("transposed")
     page.keyboard.press("Enter")
     expect(page.locator("#search-results a[href*='#el-said-']").first).to_be_visible(timeout=60_000)
+
+
+def test_a_table_says_when_columns_are_out_of_sight(reader):
+    page = reader.open("notebooks/el-said.html")
+    frame = page.locator("#table-2 .book-wide")
+    expect(frame).to_have_count(0)
+    page.set_viewport_size({"width": 320, "height": 800})
+    expect(frame).to_have_count(1, timeout=60_000)
