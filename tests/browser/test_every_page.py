@@ -58,7 +58,8 @@ def show(page, width=DESKTOP, media="screen", scheme="light"):
     page.emulate_media(media=media, color_scheme=scheme)
     page.set_viewport_size({"width": width, "height": 900})
     page.wait_for_selector(f"html[data-theme={scheme}]", state="attached")
-    page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")
+    # A cancelled transition jumps to its end. Waiting for them all can take for ever.
+    page.evaluate("document.getAnimations().forEach((each) => each.cancel())")
 
 
 def serious_violations(page, **options):
