@@ -86,11 +86,9 @@ class Chains:
         """Under each edit: the arcs' expressions, targets and balance, and the states' sides."""
         model, count = self.model, len(self.edits) + 1
         number = {expression: i for i, expression in enumerate(self.expressions)}
-        arcs = (
-            [number[rate] for rate in model.rates],
-            [self.index[m.target] for m in model.transitions],
-        )
-        rates, targets = (np.tile(np.array(each, dtype=int), (count, 1)) for each in arcs)
+        rates = np.array([number[rate] for rate in model.rates], dtype=int)
+        targets = np.array([self.index[move.target] for move in model.transitions], dtype=int)
+        rates, targets = np.tile(rates, (count, 1)), np.tile(targets, (count, 1))
         up = np.tile([model.states[name].up for name in self.index], (count, 1))
         unbalanced = np.zeros(rates.shape, dtype=bool)
         for row, edit in enumerate(self.edits, 1):

@@ -59,6 +59,8 @@ def search(audit: Audit, formula: str | Mapping[str, str] | None = None) -> Outc
 class _Inquiry:
     """Gathers causes in stages, and after each one chooses afresh among all of them."""
 
+    unexplained: Array
+
     def __init__(self, audit: Audit, trees: Mapping[str, Node]) -> None:
         model, self.labels = name_coefficients(audit.model)
         self.grid = grid = Grid.of(audit, model)
@@ -74,7 +76,6 @@ class _Inquiry:
         self.causes: list[Cause] = []
         self.probed: set[int] = set()
         self._typos: dict[bytes, list[Typo]] = {}
-        self.unexplained: Array = grid.differs
         self._choose()
 
     def run(self) -> None:
@@ -92,7 +93,8 @@ class _Inquiry:
         self._add(self._costs(self.model.bench, Trials.of()))
         self._singles(self.model.probes(self.unexplained, 3)[: SPARE_PROBES + self.grid.width])
         for origin in [group[0][0].origin for group in self.groups]:
-            self._add(self._costs(*origin) if origin else [])
+            if origin:
+                self._add(self._costs(*origin))
         for slip, grid in swaps:
             self._add(self.model.after_swap(slip, grid, self.unexplained))
         if self.grid.patterned:
