@@ -33,6 +33,10 @@ class Unsupported(AssertionError):
     """A notebook says something that its computation does not bear out."""
 
 
+class RunError(Exception):
+    """A notebook or a build failed. The message names the place and the cause."""
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any input error raised inside."""

@@ -14,7 +14,7 @@ import grimp
 import relkit
 
 PACKAGE = Path(relkit.__file__).parent
-TOOLS = ("relkit.slips", "relkit.runner", "relkit.site", "relkit.cli")
+TOOLS = ("relkit.slips", "relkit.reports", "relkit.runner", "relkit.site", "relkit.cli")
 
 
 def test_making_a_chapter_loads_no_tool():

@@ -1,6 +1,6 @@
 """A printed table, and its audit against a model, cell by cell.
 
-This is the front of three steps. `relkit.audit.table` reads the file and says what each number
+This is the front of three steps. `relkit.tables` reads the file and says what each number
 in it is. `relkit.audit.recompute` solves the model for each. `relkit.audit.verdict` compares.
 """
 
@@ -16,17 +16,17 @@ from typing import Any
 
 from relkit.audit.explanation import Explanation, Outcome
 from relkit.audit.recompute import judged_cells, read_tolerance, uncompared_digits
-from relkit.audit.table.columns import Column
-from relkit.audit.table.decoding import decodings, regions_of_text
-from relkit.audit.table.grid import ANY_HEADING, MAX_BYTES
-from relkit.audit.table.meaning.reading import Reading, read_regions
-from relkit.audit.table.regions.finding import Region
 from relkit.audit.verdict import VERDICTS, Cell, Verdict
 from relkit.doors import Displayed, search_for_slips
 from relkit.errors import MAX_NAMES_LISTED, InputError, located, quote
 from relkit.model.expression import plain_number
 from relkit.model.files import read_bytes
 from relkit.solve.model import Model, load_model
+from relkit.tables.columns import Column
+from relkit.tables.decoding import decodings, regions_of_text
+from relkit.tables.grid import ANY_HEADING, MAX_BYTES
+from relkit.tables.meaning.reading import Reading, read_regions
+from relkit.tables.regions.finding import Region
 
 Formulas = str | Mapping[str, str] | None
 Tolerance = str | float | Fraction | None

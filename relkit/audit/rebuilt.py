@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from relkit.audit.cells import Audit
-from relkit.audit.table.columns import TIME, Column
 from relkit.model.expression import plain_number
 from relkit.solve.model import Model
+from relkit.tables.columns import TIME, Column
 
 CURVE_POINTS = 61
 YOUR_VALUES = "your values"

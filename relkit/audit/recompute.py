@@ -6,12 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from relkit import progress
-from relkit.audit.table.columns import TIME, Column, with_scale
-from relkit.audit.table.meaning.reading import Joined
-from relkit.audit.table.numbers import Number, Printed, read_setting
 from relkit.audit.verdict import Cell, judge, to_float
 from relkit.errors import InputError, located, quote
 from relkit.solve.model import Model
+from relkit.tables.columns import TIME, Column, with_scale
+from relkit.tables.meaning.reading import Joined
+from relkit.tables.numbers import Number, Printed, read_setting
 
 # General times are solved to 1e-8 of the value, and their A(t) and R(t) to 1e-6.
 GENERAL_DIGITS, GENERAL_UNIT_IN_TIME = 7, Fraction(1, 10**5)

@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from relkit.audit.table.numbers import Number, Printed
+from relkit.tables.numbers import Number, Printed
 
 Verdict = Literal["match", "close", "differs"]
 VERDICTS: tuple[Verdict, ...] = ("match", "close", "differs")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,15 +11,14 @@ import sympy
 from matplotlib.figure import Figure
 
 from relkit.audit.algebra import exactly, value_at
-from relkit.audit.proof import Over, Proof, Statement, decide, named_settings
+from relkit.audit.proof import Over, Proof, Statement
 from relkit.audit.simulation import solved_and_simulated
 from relkit.audit.substitution import substituted
 from relkit.audit.verdict import json_number
 from relkit.chapter import quotes
 from relkit.chapter.parameters import changes, read_parameters, settings_of
+from relkit.chapter.proving import prove
 from relkit.chapter.record import Exhibit, Outputs, Record
-from relkit.errors import unknown
-from relkit.model.parts import Parameter
 from relkit.show import markup, plots, scenario, tables
 from relkit.show.diagram import state_diagram
 from relkit.show.maths_font import font_face
@@ -45,7 +43,7 @@ class Analysis:
     def __init__(self, key: str, title: str) -> None:
         self.key, self.title = key, title
         self._symbols: Mapping[str, str] = {}
-        self._parameters: Mapping[str, Parameter] = {}
+        self._model: Model | None = None
         self._outputs = Outputs()
         self._record = Record(key, title)
 
@@ -167,14 +165,7 @@ class Analysis:
         Unsupported
             If they can be neither proved nor disproved.
         """
-        statements = (statement, *statements)
-        known = {*self._parameters, *(name for each in statements for name in each.names)}
-        cases = [settings for _, settings in named_settings(over)]
-        if misspelt := [name for case in cases for name in case if name not in known]:
-            raise unknown("parameter", misspelt[0], sorted(known))
-        maxima = {name: each.maximum for name, each in self._parameters.items() if each.maximum}
-        tex = partial(name_tex, symbols=self._symbols)
-        return decide(statements, over, tex, maxima=maxima, on_range=on_range)
+        return prove((statement, *statements), over, self._model, self._symbols, on_range=on_range)
 
     def frame(self, frame: pd.DataFrame, caption: str = "", id: str = "", digits: int = 6) -> None:
         """Show a table of our own. With an `id` it has an anchor, a download and a citation."""

@@ -69,7 +69,7 @@ class Chapter(Analysis):
         self._claim_texts = read_claims(self.paper.folder / "claims.toml")
         self._finding_texts = read_findings(self.paper.folder / "findings.toml")
         self._symbols = self._printed.symbols
-        self._parameters = self.model.parameters
+        self._model = self.model
         self._ledger = Ledger(self._record)
         self._formula_lists: dict[tuple[str, ...], list[str]] = {}
         self._headings: dict[str, TableHeadings] = {}

@@ -29,8 +29,7 @@ from relkit.cli import (
 )
 from relkit.cli.terminal import fail
 from relkit.cli.waiting import Waiting
-from relkit.errors import InputError
-from relkit.runner.errors import RunError
+from relkit.errors import InputError, RunError
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 #: By the shells' convention, a command that a signal stops exits with this plus its number.

@@ -117,8 +117,8 @@ def check(
     else:
         show_audit(audit, explanations)
     if reports:
-        from relkit.runner.reports.check import check_report
-        from relkit.runner.reports.formats import report_files
+        from relkit.reports.check import check_report
+        from relkit.reports.formats import report_files
 
         write_files(report_files(check_report(audit), reports))
         for report in reports:
@@ -128,7 +128,7 @@ def check(
 
 def _reports(html: Path | None, pdf: Path | None, force: bool) -> list[Path]:
     """The reports that were asked for. One that could not be written is refused before any work."""
-    from relkit.runner.pdf import require_typst
+    from relkit.reports.pdf import require_typst
 
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the report {html} must end in .html")
@@ -144,7 +144,7 @@ def _reports(html: Path | None, pdf: Path | None, force: bool) -> list[Path]:
 
 def _table(source: str, name: str, sheet: str | None) -> Table:
     from relkit.audit.cells import decode_table, read_table
-    from relkit.audit.table.grid import MAX_BYTES
+    from relkit.tables.grid import MAX_BYTES
 
     if name == "-":
         if len(data := sys.stdin.buffer.read(MAX_BYTES + 1)) > MAX_BYTES:

@@ -26,7 +26,7 @@ def new(name: Folder, origin: Origin = None) -> None:
       relkit new turbines --from el-said
     """
     from relkit.audit.paper import load_paper, paper_keys
-    from relkit.runner.starter import scaffold
+    from relkit.starter import scaffold
 
     if origin is not None and origin not in paper_keys():
         raise InputError(f"unknown paper {quote(origin)}. {nearest(origin, paper_keys())}")

@@ -57,8 +57,8 @@ def run(
       relkit run el-said -s rare:lam=0.1 -s often:lam=0.9,mu=2 --out pm
       relkit run el-said -f scenarios.toml
     """
+    from relkit.reports.pdf import require_typst
     from relkit.runner.chapters import chapter_keys, load_chapter
-    from relkit.runner.pdf import require_typst
     from relkit.runner.scenario_files import read_scenarios
     from relkit.runner.scenarios import Scenario, solve_scenarios
 

@@ -9,10 +9,10 @@ import typer
 
 from relkit.audit.cells import Audit
 from relkit.audit.explanation import Explanation
-from relkit.audit.table.numbers import is_number
 from relkit.audit.verdict import Cell
 from relkit.cli.terminal import aligned, plain
-from relkit.runner.reports.causes import causes, cell_list, unexplained
+from relkit.reports.causes import causes, cell_list, unexplained
+from relkit.tables.numbers import is_number
 
 MARKS = {"differs": "!", "close": "~"}
 LONG_HEADER = 24

@@ -1,1 +1,1 @@
-"""Run notebooks and scenarios, and write reports."""
+"""Run notebooks and scenarios."""

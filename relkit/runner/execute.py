@@ -22,9 +22,8 @@ from nbformat import NotebookNode
 from relkit import progress
 from relkit.chapter.quotes import fill
 from relkit.chapter.record import RECORD
-from relkit.errors import InputError
+from relkit.errors import InputError, RunError
 from relkit.files import write_file
-from relkit.runner.errors import RunError
 from relkit.runner.kernels import Kernels, last_words
 
 KERNEL_START_SECONDS = 300

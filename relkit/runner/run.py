@@ -16,10 +16,10 @@ from typing import Any
 from relkit import progress
 from relkit.errors import InputError
 from relkit.files import folder_made, write_files
+from relkit.reports.formats import report_files
 from relkit.runner.chapters import Runnable
 from relkit.runner.execute import Job, execute_all, read_notebook, read_record
-from relkit.runner.reports.formats import report_files
-from relkit.runner.reports.scenarios import chapter_report, comparison_report
+from relkit.runner.report import chapter_report, comparison_report
 from relkit.runner.scenarios import (
     PUBLISHED,
     Scenario,

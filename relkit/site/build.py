@@ -22,8 +22,8 @@ from rich.console import Console
 
 from relkit import progress
 from relkit.errors import InputError
+from relkit.reports.pdf import HOW_TO_INSTALL, has_typst
 from relkit.runner.garbage import seldom_searched
-from relkit.runner.pdf import HOW_TO_INSTALL, has_typst
 from relkit.runner.sources import Sources, find_sources
 from relkit.site import fingerprints
 from relkit.site.contents import Book, read_book

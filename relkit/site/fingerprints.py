@@ -52,10 +52,12 @@ PAGE_LIBRARIES = (
     "ziamath",
 )
 # The folders of relkit that only publish what notebooks have computed.
-PUBLISHERS = "site", "cli", "runner"
+PUBLISHERS = "site", "cli", "runner", "reports", "starter"
 # The exceptions in them, which decide how a notebook is run.
 EXECUTORS = "runner/execute.py", "runner/kernels.py"
-_CALLS_A_PUBLISHER = re.compile(r"relkit(\.| import .*\b)(site|cli|runner)\b|!\s*relkit|subprocess")
+_CALLS_A_PUBLISHER = re.compile(
+    r"relkit(\.| import .*\b)(site|cli|runner|reports|starter)\b|!\s*relkit|subprocess"
+)
 _DIGEST_LENGTH = 20
 
 

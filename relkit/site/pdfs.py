@@ -14,7 +14,7 @@ from functools import cached_property
 from pathlib import Path
 
 from relkit.files import write_file
-from relkit.runner.pdf import has_typst
+from relkit.reports.pdf import has_typst
 from relkit.site import fingerprints
 from relkit.site.contents import PICTURES, Book, printed_files
 from relkit.site.stage import Generated
@@ -74,7 +74,7 @@ class Pdfs:
         if not stale:
             yield
             return
-        from relkit.runner.pdf.document import typeset
+        from relkit.reports.pdf.document import typeset
         from relkit.site.printed import PdfContents
 
         printed = PdfContents(self.book, self.executed, self.generated)

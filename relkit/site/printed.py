@@ -17,11 +17,11 @@ from pathlib import Path
 from bs4 import BeautifulSoup, Tag
 from pybtex.database import BibliographyData, Entry, parse_file
 
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
+from relkit.reports.myst import myst_html
+from relkit.reports.notebook import HEADINGS, name_headings, notebook_html
+from relkit.reports.pdf.document import Document
 from relkit.runner.execute import read_notebook
-from relkit.runner.pdf.document import Document
-from relkit.runner.reports.myst import myst_html
-from relkit.runner.reports.notebook import HEADINGS, name_headings, notebook_html
 from relkit.site.citations import Citation
 from relkit.site.contents import CHAPTER_FOLDER, PICTURES, Book, printed_files
 from relkit.site.sphinx.references import References

@@ -16,7 +16,7 @@ from typing import Any
 import jsonschema
 
 from relkit.audit.paper import Paper
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.show.tables import to_csv
 from relkit.site.contents import Book
 from relkit.site.fingerprints import library_versions

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relkit.audit.cells import Audit
-from relkit.audit.table.columns import Column
 from relkit.audit.verdict import CLOSE_UNITS, Cell
 from relkit.model.measures import TIME
 from relkit.solve.model import Model
+from relkit.tables.columns import Column
 
 Array = np.ndarray
 #: The value of each parameter, and of the time, in each of many trials.

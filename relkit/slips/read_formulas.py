@@ -11,11 +11,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from relkit.audit.cells import Formulas
-from relkit.audit.table.names import find_name
 from relkit.errors import InputError, located, unknown
 from relkit.model.expression import Node, dependency_order, parse
 from relkit.model.measures import TIME
 from relkit.model.spec import Spec
+from relkit.tables.names import find_name
 
 MAX_NODES = 2_000
 FUNCTIONS: Mapping[str, np.ufunc] = {

@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import pytest
 
-from relkit.audit.table.numbers import read_number
 from relkit.audit.verdict import judge
+from relkit.tables.numbers import read_number
 
 
 @pytest.mark.parametrize(

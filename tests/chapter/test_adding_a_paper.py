@@ -3,9 +3,9 @@
 import re
 import shutil
 
+from relkit import starter as scaffold
 from relkit.audit import paper
 from relkit.chapter import record as record_module
-from relkit.runner import starter as scaffold
 from relkit.runner.sources import find_sources
 
 

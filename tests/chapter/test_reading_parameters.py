@@ -5,8 +5,8 @@ import pytest
 from relkit.chapter.parameters import changes, read_parameters, settings_of
 from relkit.errors import InputError
 from relkit.model.parts import SHAPED
-from relkit.runner.starter import HERE
 from relkit.solve.model import load_model
+from relkit.starter import HERE
 
 MODEL = load_model(HERE / "model.toml")
 UNSET = "# Parameters\n# lam = 0.1\n# mu = 2"

@@ -5,12 +5,12 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 import relkit
-from relkit.runner.reports.check import check_report
-from relkit.runner.reports.formats import report_files
-from relkit.runner.reports.myst import myst_html
-from relkit.runner.reports.notebook import notebook_html, split_notebook
-from relkit.runner.reports.report import Report, Section
-from relkit.runner.starter import HERE
+from relkit.reports.check import check_report
+from relkit.reports.formats import report_files
+from relkit.reports.myst import myst_html
+from relkit.reports.notebook import notebook_html, split_notebook
+from relkit.reports.report import Report, Section
+from relkit.starter import HERE
 
 
 def folded(text):

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from relkit import InputError
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.runner.execute import read_notebook
 from relkit.runner.sources import Sources
 from relkit.site.build import build

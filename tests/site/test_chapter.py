@@ -5,7 +5,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.runner.sources import find_sources
 from relkit.show import markup
 from relkit.site.contents import Book

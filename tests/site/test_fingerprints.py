@@ -26,7 +26,7 @@ CHAPTERS = {
         ("relkit/runner/execute.py", set(CHAPTERS)),
         ("relkit/site/generated/templates/errata.html", {"closing"}),
         ("relkit/cli/check.py", {"closing"}),
-        ("relkit/runner/reports/page.html", {"closing"}),
+        ("relkit/reports/page.html", {"closing"}),
         ("relkit/solve/__pycache__/model.pyc", set()),
         ("relkit/papers/first/.model.toml.swp", set()),
         ("relkit/_book/book/index.md", set()),

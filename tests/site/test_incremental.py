@@ -2,7 +2,7 @@
 
 import pytest
 
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.site.build import WORKSPACE
 
 pytestmark = pytest.mark.slow

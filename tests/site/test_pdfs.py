@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 from bs4 import BeautifulSoup
 
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.runner.sources import find_sources
 from relkit.site import fingerprints
 from relkit.site.contents import read_book

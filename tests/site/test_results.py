@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from pybtex.database import parse_string
 
 from relkit.audit.paper import load_paper
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.runner.sources import find_sources
 from relkit.site.citations import Citation
 from relkit.site.contents import Book

@@ -18,7 +18,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from relkit.chapter.record import RECORD
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.show import markup
 from relkit.site import explorer
 from relkit.site.generated.excerpts import links_to_pages

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from relkit.chapter.findings import CONFIDENCES, KINDS, SEVERITIES
-from relkit.runner.pdf import has_typst
+from relkit.reports.pdf import has_typst
 from relkit.show.markup import count, phrase
 from relkit.show.maths import maths
 from relkit.site import pdfs

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
-from relkit.runner.errors import RunError
+from relkit.errors import RunError
 from relkit.runner.garbage import SELDOM_SEARCHED
 from relkit.site.checks import Problem, find_problems
 from relkit.site.contents import CHAPTER_FOLDER

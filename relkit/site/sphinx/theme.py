@@ -6,7 +6,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from relkit.runner.pdf import has_typst
+from relkit.reports.pdf import has_typst
 from relkit.site import pdfs
 from relkit.site.contents import CHAPTER_FOLDER
 

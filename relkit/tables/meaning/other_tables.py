@@ -1,0 +1,66 @@
+"""The tables in a file that hold no results: a list of parameters, a list of states and so on.
+
+A list of parameters sets their values for the tables after it, or for all if it comes last. Any
+other is left out, with a warning.
+"""
+
+from relkit.model.expression import plain_number
+from relkit.tables.meaning.headings import read_heading
+from relkit.tables.meaning.legends import PARAMETER_LIST, Legend
+from relkit.tables.meaning.panels import Entry, Panel
+from relkit.tables.meaning.phrases import read_phrase
+from relkit.tables.meaning.scales import apply_scales
+from relkit.tables.names import Vocabulary
+from relkit.tables.numbers import is_number, read_setting
+from relkit.tables.regions.finding import Text
+
+
+def has_results(panel: Panel, vocabulary: Vocabulary, has_measure: bool) -> bool:
+    """Whether a panel is of results. `has_measure` says whether a title or the user names one."""
+    measures = set(vocabulary.measures)
+    headings = [read_phrase(text, vocabulary) for strip in panel.strips for text in strip.texts]
+    if any(phrase.sets or measures.intersection(phrase.names) for phrase in headings):
+        return True
+    texts = {entry.text for strip in panel.strips if strip.holds_labels for entry in strip.entries}
+    labels = (read_phrase(text, vocabulary) for text in texts)
+    if any(measures.intersection(phrase.names) and not phrase.unread for phrase in labels):
+        return True
+    return has_measure and not parameter_list(panel, vocabulary)
+
+
+def parameter_list(panel: Panel, vocabulary: Vocabulary) -> list[Legend]:
+    """Each name and value in a list of parameters. It is empty for any other table."""
+    legends = []
+    for texts, entry in _names_and_values(panel):
+        words = _as_setting(texts, entry.stored or entry.text, vocabulary)
+        phrase = read_phrase(words, vocabulary)
+        legends.append(Legend(Text(entry.line, words), phrase, PARAMETER_LIST))
+    return legends if any(each.phrase.values for each in legends) else []
+
+
+def _as_setting(texts: list[str], number: str, vocabulary: Vocabulary) -> str:
+    """A value and the texts that speak of it as ``name = value``, with any scale applied."""
+    headings = [read_heading([text], vocabulary) for text in texts]
+    name = next((x.name for x in headings if x.name in vocabulary.settable), None)
+    if name is None:
+        return f"{texts[0]} = {number}"
+    # A scale among other words is part of a remark, as in "5% above the maker's figure".
+    scales = {x.factor: x for each in headings if not each.unread for x in each.scales}
+    if scales and (value := read_setting(number)) is not None:
+        number = plain_number(apply_scales(value, number, [*scales.values()], name, vocabulary))
+    return f"{name} = {number}"
+
+
+def _names_and_values(panel: Panel) -> list[tuple[list[str], Entry]]:
+    """Each value, with the labels in its row and the heading of its column."""
+    numeric = [x for x in panel.strips if any(is_number(entry.text) for entry in x.entries)]
+    labels = [strip for strip in panel.strips if strip.holds_labels]
+    if len(panel.strips[0].entries) == 1:  # a single row, under the names
+        beside = [strip.entries[0].text for strip in labels]
+        return [([strip.printed, *beside], strip.entries[0]) for strip in numeric]
+    if len(numeric) != 1:
+        return []
+    return [
+        ([*(strip.entries[at].text for strip in labels), numeric[0].printed], entry)
+        for at, entry in enumerate(numeric[0].entries)
+    ]

@@ -1,0 +1,372 @@
+r"""Bring a region into the plain shape of a table: quantities across the top, cases down the side.
+
+A *panel* is a table in that shape. Three things are undone on the way to it:
+
+- Tables that stand side by side are parted.
+- A transposed table, whose rows are named after measures, is turned upright.
+- In a grid, the values that head the columns are joined to their name: ``λ\μ, 0.8`` becomes
+  ``λ, μ=0.8``.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from relkit.errors import InputError, quote
+from relkit.model.expression import plain_number
+from relkit.tables.grid import PARAGRAPH_LENGTH
+from relkit.tables.markup import without_markup
+from relkit.tables.meaning.headings import Heading, read_heading
+from relkit.tables.meaning.phrases import Phrase, is_bare_number
+from relkit.tables.meaning.scales import apply_scales
+from relkit.tables.names import Vocabulary
+from relkit.tables.numbers import is_number, is_relative_change, read_setting
+from relkit.tables.regions.finding import Region, joined, respelt_heading
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One cell of a panel.
+
+    Attributes
+    ----------
+    text : str
+        As shown.
+    line : int
+    stored : str
+        The number in full, if the cell shows it rounded.
+    is_blank : bool
+        Whether it may mean "as above".
+    """
+
+    text: str
+    line: int
+    stored: str = ""
+    is_blank: bool = False
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One column of a panel.
+
+    Attributes
+    ----------
+    printed : str
+        Its heading in the file.
+    stack : tuple of Entry
+        The texts over it, from the top down.
+    entries : tuple of Entry
+    position : int
+        Its index among the region's columns, or None if it holds the region's subheadings.
+    follows_gap : bool
+    """
+
+    printed: str
+    stack: tuple[Entry, ...]
+    entries: tuple[Entry, ...]
+    position: int | None
+    follows_gap: bool = False
+
+    @property
+    def texts(self) -> list[str]:
+        """The texts of its stack."""
+        return [entry.text for entry in self.stack]
+
+    @property
+    def as_above(self) -> list[Entry]:
+        """Its entries, with each blank replaced by the entry above it."""
+        entries = list(self.entries[:1])
+        for entry in self.entries[1:]:
+            entries.append(replace(entries[-1], line=entry.line) if entry.is_blank else entry)
+        return entries
+
+    @property
+    def holds_labels(self) -> bool:
+        """Whether it has words, and no numbers."""
+        texts = [entry.text for entry in self.entries if entry.text]
+        return bool(texts) and not any(map(is_number, texts))
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A table in the plain shape, and sentences on how it was brought into it."""
+
+    strips: tuple[Strip, ...]
+    notes: tuple[str, ...] = ()
+
+
+def find_panels(region: Region, vocabulary: Vocabulary) -> list[Panel]:
+    """The panels of a region, from left to right."""
+    shaper = _Shaper(region, vocabulary)
+    panels = []
+    for part in shaper.parted(shaper.untied(_strips(region))):
+        upright = shaper.upright(part)
+        notes = (
+            () if upright is part else ("The table is transposed: its rows are read as columns.",)
+        )
+        for strips in [part] if upright is part else shaper.parted(upright):
+            panels.append(Panel(_without_empty_rows(shaper.with_values_named(strips)), notes))
+    return panels
+
+
+def _strips(region: Region) -> list[Strip]:
+    strips = []
+    # A caller may have replaced the header, and then the stacks no longer hold.
+    stacks = region.stacks
+    if tuple(map(joined, stacks)) != region.header:
+        stacks = tuple((heading,) for heading in region.header)
+    header_line = region.lines[0] - 1 if region.lines else 0
+    for position, (printed, stack) in enumerate(zip(region.header, stacks, strict=True)):
+        over = tuple(
+            Entry(
+                respelt_heading(text, region), header_line, region.stored.get((row, position), "")
+            )
+            for row, text in enumerate(stack, -len(stack))
+        )
+        entries = tuple(
+            Entry(
+                texts[position],
+                line,
+                stored=region.stored.get((row, position), ""),
+                is_blank=(row, position) in region.blanks and not is_number(texts[position]),
+            )
+            for row, (texts, line) in enumerate(zip(region.rows, region.lines, strict=True))
+        )
+        strips.append(Strip(printed, over, entries, position, position in region.gaps))
+    if region.subheadings:
+        blank = (Entry("", header_line),) * len(stacks[0])
+        strips.insert(0, Strip("", blank, _subheadings(region), None))
+    return strips
+
+
+def _subheadings(region: Region) -> tuple[Entry, ...]:
+    """The subheadings that each row stands under. Fewer new lines replace only the inner ones."""
+    entries = []
+    current: list[str] = []
+    line = region.lines[0]
+    for row in range(len(region.rows)):
+        if new := region.subheadings.get(row):
+            current = current[: -len(new)] + [text.words for text in new]
+            line = new[-1].line
+        entries.append(Entry("; ".join(current), line))
+    return tuple(entries)
+
+
+def _without_empty_rows(strips: Sequence[Strip]) -> tuple[Strip, ...]:
+    """Of two tables side by side, one may be the shorter."""
+    printed = [strip.entries for strip in strips if strip.position is not None]
+    keep = [any(entry.text for entry in row) for row in zip(*printed, strict=True)]
+    return tuple(
+        replace(
+            strip, entries=tuple(e for e, kept in zip(strip.entries, keep, strict=True) if kept)
+        )
+        for strip in strips
+    )
+
+
+class _Shaper:
+    def __init__(self, region: Region, vocabulary: Vocabulary) -> None:
+        self.source, self.vocabulary = region.source, vocabulary
+
+    def _read(self, texts: Sequence[str]) -> Heading:
+        try:
+            return read_heading(texts, self.vocabulary)
+        except InputError:  # the next step refuses it, with its place
+            return Heading(None, Phrase(""), [])
+
+    def _sets_rows(self, strip: Strip) -> bool:
+        """Whether a column holds a parameter's values, and not results."""
+        if _value_tiers(strip):
+            return False
+        is_corner = any(self._corner(text) for text in strip.texts)
+        return is_corner or self._read(strip.texts).name in self.vocabulary.settable
+
+    def untied(self, strips: list[Strip]) -> list[Strip]:
+        """A first column headed ``λ1 = λ2`` sets both, so it becomes one column for each."""
+        first, *others = strips
+        names = [name.strip() for name in without_markup(joined(first.texts)).split("=")]
+        if len(names) < 2 or not all(map(self.vocabulary.is_symbol, names)):
+            return strips
+        blank = replace(first.stack[-1], text="")
+        above = (blank,) * (len(first.stack) - 1)
+        return [replace(first, stack=(*above, replace(blank, text=x))) for x in names] + others
+
+    def parted(self, strips: list[Strip]) -> list[list[Strip]]:
+        """Cut where the columns that set the rows start again, after some results."""
+        shared = [strip for strip in strips if strip.position is None]
+        strips = strips[len(shared) :]
+        sets_rows = [self._sets_rows(strip) for strip in strips]
+        leads = [sets or strip.holds_labels for sets, strip in zip(sets_rows, strips, strict=True)]
+        gaps_tell = not all(strip.follows_gap for strip in strips[1:])
+        parts, start = [], 0
+        for at in range(1, len(strips)):
+            if not leads[at] or leads[at - 1] or all(leads[at:]) or not any(leads[start:at]):
+                continue
+            before = {_lowest(strip) for strip in strips[start:at]}
+            again = list(takewhile(leads.__getitem__, range(at, len(strips))))
+            if gaps_tell and any(strips[i].follows_gap for i in again):
+                at = next(i for i in again if strips[i].follows_gap)
+            elif any(sets_rows[i] for i in again) and self._repeats(strips[start:at], strips[at:]):
+                self._refuse_partial_repeat(strips[start:at], [strips[i] for i in again], before)
+            else:
+                continue
+            parts.append(strips[start:at])
+            start = at
+        return [shared + part for part in (*parts, strips[start:])]
+
+    def _repeats(self, left: list[Strip], right: list[Strip]) -> bool:
+        """Whether a parameter heads a column on both sides, or a whole heading does."""
+        parameters = {_lowest(strip) for strip in left if self._sets_rows(strip)}
+        headings = {strip.printed for strip in left if not strip.holds_labels}
+        return _lowest(right[0]) in parameters or any(x.printed in headings for x in right)
+
+    def _refuse_partial_repeat(
+        self, left: list[Strip], again: list[Strip], before: set[str]
+    ) -> None:
+        repeated = {_lowest(strip) for strip in again}
+        once = [x for x in left if self._sets_rows(x) and _lowest(x) not in repeated]
+        if once and repeated & before:
+            raise InputError(
+                f"{self.source}, column {quote(once[0].printed)}: could hold for the whole row, or "
+                f"only as far as the second {quote(again[0].printed)}; repeat it there, or put an "
+                "empty column between the two tables"
+            )
+
+    def upright(self, strips: list[Strip]) -> list[Strip]:
+        """The strips themselves, or new ones made of their rows if the table is transposed."""
+        labels = list(takewhile(lambda strip: strip.holds_labels, strips))
+        others = strips[len(labels) :]
+        if not any(x.position is not None for x in labels) or not self._is_transposed(
+            labels, others
+        ):
+            return strips
+        stacks = list(zip(*(strip.as_above for strip in labels), strict=True))
+        turned = self._turned_header(labels, others)
+        for row, stack in enumerate(stacks):
+            entries = tuple(strip.entries[row] for strip in others)
+            turned.append(Strip(joined(e.text for e in stack), stack, entries, len(turned)))
+        return turned
+
+    def _is_transposed(self, labels: list[Strip], others: list[Strip]) -> bool:
+        if not others or any(strip.holds_labels for strip in others):
+            return False
+        if all(_value_tiers(strip) for strip in others):
+            return True
+        if any(self._read(strip.texts).name for strip in others):
+            return False
+        texts = {entry.text for strip in labels for entry in strip.entries}
+        return any(self._read([text]).name for text in texts)
+
+    def _turned_header(self, labels: list[Strip], others: list[Strip]) -> list[Strip]:
+        """Each line of a transposed table's header, as a column."""
+        turned: list[Strip] = []
+        name: tuple[Entry, ...] = ()
+        for tier in range(len(others[0].stack)):
+            entries = tuple(replace(x.stack[tier], is_blank=not x.stack[tier].text) for x in others)
+            texts = {entry.text for entry in entries}
+            stack = tuple(x.stack[tier] for x in labels if x.stack[tier].text)
+            if len(texts) == 1 and self._read([*texts]).name in self.vocabulary.settable:
+                name = entries[:1]  # it names the values in the next line
+            elif any(texts):
+                if stack and (corner := self._corner(stack[-1].text)):
+                    stack = (replace(stack[-1], text=corner[1]),)
+                stack = name or stack
+                turned.append(Strip(joined(e.text for e in stack), stack, entries, len(turned)))
+                name = ()
+        return turned
+
+    def with_values_named(self, strips: list[Strip]) -> list[Strip]:
+        """Turn each bare value in the header into a setting, if something names it."""
+        valued = [strip for strip in strips if _value_tiers(strip)]
+        if not valued:
+            return [self._without_corner(strips[0]), *strips[1:]]
+        first = strips.index(valued[0])
+        names: dict[int, str] = {}
+        if first:
+            side, names = self._names_beside(strips[first - 1], _value_tiers(valued[0]))
+            strips = [*strips[: first - 1], side, *strips[first:]]
+        return [self._named(strip, names) for strip in strips]
+
+    def _without_corner(self, side: Strip) -> Strip:
+        r"""Under ``λ\μ`` stands λ, also where the other headings spell out ``μ=0.8``."""
+        corners = (self._corner(text) if "\\" in text else None for text in side.texts)
+        stack = (
+            replace(entry, text=corner[0]) if corner else entry
+            for entry, corner in zip(side.stack, corners, strict=True)
+        )
+        return replace(side, stack=tuple(stack))
+
+    def _names_beside(self, side: Strip, tiers: list[int]) -> tuple[Strip, dict[int, str]]:
+        """The column left of some values without the names that are theirs, and those names."""
+        stack, names = list(side.stack), {}
+        for tier, entry in enumerate(stack):
+            if corner := self._corner(entry.text):
+                stack[tier], names[tiers[-1]] = replace(entry, text=corner[0]), corner[1]
+        for tier in tiers:
+            # The text beside the values is theirs if the column has another name of its own.
+            own = self._read([stack[tier].text.strip("→ ")]).name
+            above = {self._read([entry.text.strip("↓ ")]).name for entry in stack[:tier]}
+            has_another = any(entry.text for entry in stack[tier + 1 :]) or (
+                (above - {own}) & set(self.vocabulary.settable)
+            )
+            if tier not in names and has_another and self._is_parameter(stack[tier].text):
+                names[tier] = stack[tier].text.strip("→ ")
+                stack[tier] = replace(stack[tier], text="")
+        stack = [replace(entry, text=entry.text.strip("↓ ")) for entry in stack]
+        return replace(side, stack=tuple(stack)), names
+
+    def _named(self, strip: Strip, names: dict[int, str]) -> Strip:
+        stack = list(strip.stack)
+        for tier in _value_tiers(strip):
+            name = names.get(tier, "")
+            above = [at for at in range(tier) if stack[at].text]
+            if not name and above and self._is_parameter(stack[above[-1]].text):
+                name = stack[above[-1]].text.strip("→ ")
+                stack[above[-1]] = replace(stack[above[-1]], text="")
+            heading = self._read([name])
+            value = read_setting(stack[tier].stored or stack[tier].text)
+            if heading.name and value is not None:
+                text = stack[tier].text
+                if not is_relative_change(text):  # that stays as it is, for its heading to refuse
+                    value = apply_scales(value, text, heading.scales, heading.name, self.vocabulary)
+                    text = plain_number(value)
+                stack[tier] = replace(stack[tier], text=f"{heading.name}={text}")
+        return replace(strip, stack=tuple(stack))
+
+    def _is_parameter(self, text: str) -> bool:
+        heading = self._read([text.strip("↓→ ")])
+        return heading.name in self.vocabulary.settable and not heading.unread
+
+    def _corner(self, text: str) -> tuple[str, str] | None:
+        r"""What a corner such as ``λ\μ`` or ``μ→ λ↓`` calls the rows, and the columns."""
+        if len(text) > PARAGRAPH_LENGTH:
+            return None
+        for shown in (without_markup(text), text):
+            arrows = {arrow: name for name, arrow in re.findall(r"([^↓→/\\,]+)([↓→])", shown)}
+            if len(arrows) == 2:
+                return arrows["↓"].strip(), arrows["→"].strip()
+            for cut in re.finditer(r"[\\/]", shown):
+                rows, columns = shown[: cut.start()].strip(), shown[cut.end() :].strip()
+                names_rows = cut[0] == "\\" or self._is_parameter(rows)
+                if names_rows and re.search(r"\w", rows) and self._is_parameter(columns):
+                    return rows, columns
+        return None
+
+
+def _value_tiers(strip: Strip) -> list[int]:
+    """The lines of the header in which a column has only a number, and not a scale."""
+    return [
+        tier
+        for tier, text in enumerate(strip.texts)
+        if is_bare_number(text) and not (any(strip.texts[:tier]) and _is_common_factor(text))
+    ]
+
+
+def _is_common_factor(text: str) -> bool:
+    """Whether a number under a heading is its scale, as MATLAB prints one: 1.0e+03."""
+    return bool(re.fullmatch(r"1\.0+e[-+][0-9]{2,3}", text))
+
+
+def _lowest(strip: Strip) -> str:
+    return next((text for text in reversed(strip.texts) if text), "")

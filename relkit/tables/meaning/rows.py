@@ -1,0 +1,71 @@
+"""What each row sets by the columns that are named after parameters.
+
+A blank cell there means "as above". That reading is refused where the blank could as well mean
+the base value, as in a table that varies one parameter at a time.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+
+from relkit.errors import InputError, located, quote
+from relkit.tables.columns import with_scale
+from relkit.tables.meaning.draft import Draft, Row
+from relkit.tables.meaning.panels import Strip
+from relkit.tables.meaning.phrases import read_phrase
+from relkit.tables.meaning.roles import Role
+from relkit.tables.meaning.scaling import scaled
+from relkit.tables.names import TIME, Vocabulary
+from relkit.tables.numbers import is_relative_change, is_too_long, read_setting, too_long
+
+
+def read_parameter_columns(draft: Draft) -> None:
+    """Give each row the values in its parameter columns."""
+    parts = draft.with_role(Role.SETTING)
+    _refuse_doubtful_blanks([part.strip for part in parts], draft)
+    for part in parts:
+        name = str(part.name)
+        if name in draft.settings:
+            raise InputError(f"{draft.source}: two columns set {name}")
+        strip, scale = scaled(part.strip, part.heading.scales, name, draft)
+        for row, entry in zip(draft.rows, strip.as_above, strict=True):
+            with located(draft.place(strip, entry)):
+                _set(row, name, entry.stored or entry.text, scale, draft.vocabulary)
+        draft.settings[name] = strip.printed
+        part.read_as.append(with_scale(name, scale))
+        if any(entry.is_blank for entry in strip.entries):
+            draft.notes.append(f'A blank under {quote(strip.printed)} means "as above".')
+        if any(entry.stored for entry in strip.entries):
+            draft.notes.append(f"{name} has the values that the workbook stores, not those shown.")
+
+
+def _set(row: Row, name: str, text: str, scale: Fraction, vocabulary: Vocabulary) -> None:
+    if not text:
+        raise InputError(f"empty, so the row has no {name}")
+    if is_too_long(text):
+        raise InputError(too_long(text))
+    if is_relative_change(text):
+        raise InputError(f"{text} could be a change in {name}, or its value; write the value")
+    if (value := read_setting(text)) is not None:
+        row.set(name, value * scale, text)
+    elif name == TIME and (text == "inf" or read_phrase(text, vocabulary).is_long_run):
+        row.texts[name] = text
+    else:
+        raise InputError(
+            f"{quote(text, 40)} is not a usable value; correct it, or put # before the line"
+        )
+
+
+def _refuse_doubtful_blanks(strips: Sequence[Strip], draft: Draft) -> None:
+    """Refuse blanks that do not nest as groups do, where "as above" is not the first value."""
+    blanks = [{at for at, entry in enumerate(x.entries) if entry.is_blank} for x in strips]
+    if all(one <= other or other <= one for one, other in combinations(blanks, 2)):
+        return
+    for strip in strips:
+        first = strip.entries[0].text
+        for entry, above in zip(strip.entries, strip.as_above, strict=True):
+            if entry.is_blank and read_setting(above.text) != read_setting(first):
+                raise InputError(
+                    f"{draft.place(strip, entry)}: empty, which could mean {above.text} as "
+                    f"above or {first} as in the first row; write the value in"
+                )
