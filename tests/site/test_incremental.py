@@ -36,10 +36,10 @@ def notebook(book):
 
 
 def styles_and_deletions(book):
-    book.edit("book/_static/theme.css", "2.15rem", "2rem")
+    (book.root / "book/_static/own.css").write_text("h1 { font-size: 2rem; }")
     book.edit("_toc.yml", "- file: notes\n", "")
     (book.root / "book/notes.md").unlink()
-    (book.root / "book/_static/layout.js").unlink()
+    (book.root / "book/_static/architecture.svg").unlink()
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,10 @@ from relkit.site.contents import CHAPTER_FOLDER, Book, entries
 from relkit.site.generated.chapter import arrange, downloads
 from relkit.site.generated.parts import Parts
 from relkit.site.results import collect, published, result_files
-from relkit.site.stage import FROM_THE_RUN, Generated
+from relkit.site.stage import FROM_THE_RUN, Generated, files_in
 
 ERRATA = "errata"
+STATIC = Path(__file__).parents[1] / "static"  # the styles and scripts of every book
 
 Files = dict[str, str | bytes]
 
@@ -49,6 +50,7 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
             {"substitutions": parts.substitutions(), "findings": parts.search_entries()}
         ),
     }
+    sources |= {f"_static/{name}": path.read_bytes() for name, path in files_in(STATIC).items()}
     finished: Files = {".nojekyll": ""}
     finished |= result_files(results)
     finished |= {f"_static/explorer/{path.name}": path.read_bytes() for path in explorer.assets()}
