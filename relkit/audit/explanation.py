@@ -16,7 +16,8 @@ class Explanation:
     kind : str
         The family of the slip, such as ``digits-transposed``. A pair joins two with ``+``.
     description : str
-        The slip in a sentence or two of plain text.
+        The slip in a sentence or two of plain text. One that rests on no more cells than it has
+        fitted numbers is worded as a possibility.
     cells : tuple of str
         Ids of the cells that do not match the model and whose digits the slip regenerates.
     values : mapping of str to float
@@ -31,6 +32,9 @@ class Explanation:
         Explanations with the same number are tied: the table cannot tell them apart.
     tied : bool
         Whether another explanation has the same `group`.
+    provisional : bool
+        Whether some word of the table is unread, so that the table may be right after all. The
+        description is then a question.
     """
 
     kind: str
@@ -43,6 +47,7 @@ class Explanation:
     evidence: float = 0.0
     group: int = 1
     tied: bool = False
+    provisional: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """The explanation as plain data."""
@@ -57,6 +62,7 @@ class Explanation:
             "evidence": round(self.evidence, 1),
             "group": self.group,
             "tied": self.tied,
+            "provisional": self.provisional,
         }
 
 
