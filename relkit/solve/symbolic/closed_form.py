@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,6 +10,8 @@ from relkit.doors import Displayed
 
 if TYPE_CHECKING:
     import sympy
+
+    from relkit.solve.symbolic.derive import Derivation
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +31,7 @@ class ClosedForm(Displayed):
     measure: str
     parts: dict[str, sympy.Expr]
     result: sympy.Expr
-    _write_out: Callable[[str], sympy.Expr] = field(repr=False)
+    _derivation: Derivation = field(repr=False)
 
     def __repr__(self) -> str:
         lines = [f"{self.measure} = {self.result}"]
@@ -39,4 +40,4 @@ class ClosedForm(Displayed):
     @cached_property
     def expr(self) -> sympy.Expr:
         """The measure in the parameters alone, each long-run average a fraction in lowest terms."""
-        return self._write_out(self.measure)
+        return self._derivation.in_full(self.measure)

@@ -5,16 +5,18 @@ which may be pages long. Over SymPy's symbols, with nothing expanded and each in
 given a name, it gives the same formula in parts that a reader can follow.
 """
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
-from relkit.errors import InputError, located
+from relkit.errors import InputError, located, unknown
 from relkit.model.evaluation import Evaluation
 from relkit.model.expression import Node
 from relkit.model.measures import Quantity
@@ -24,6 +26,9 @@ from relkit.solve.long_run import LongRun
 from relkit.solve.network import Network, cannot_change_alone
 from relkit.solve.symbolic.closed_form import ClosedForm
 from relkit.solve.symbolic.rational import Ratio
+
+if TYPE_CHECKING:
+    from relkit.solve.model import Model
 
 MAX_STATES = 60
 MAX_STEPS = 1_000
@@ -40,15 +45,59 @@ def symbol(name: str) -> sympy.Symbol:
     return sympy.Symbol(name, positive=True)
 
 
-class Derivation:
-    """The derivation of one model's formulas. Its measures share the work."""
+def closed_form_in(model: Model, measure: str, names: Iterable[str]) -> ClosedForm:
+    """A long-run measure as a formula in the named parameters, with the others at their values.
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.spec = network, network.spec
-        self.free = [name for name, entry in self.spec.parameters.items() if not entry.follows]
-        self.values = self.spec.environment({x: symbol(x) for x in self.free}, sympy.Rational)
+    The chain is solved anew, without the transitions whose rates those values make zero. A
+    parameter that follows others goes on following them, unless it is named.
+
+    Raises
+    ------
+    InputError
+        If there is no finite formula: the measure is infinite or depends on time, some time is not
+        exponential, or the model is too large.
+    """
+    free = list(dict.fromkeys(names))
+    if misspelt := [name for name in free if name not in model.parameters]:
+        raise unknown("parameter", misspelt[0], model.parameters)
+    model.all_measures.require(measure, timed=False)
+    model.require_exponential("a closed form")
+    derivation = Derivation(model._network, free)
+    for name in free:
+        derivation.require_free_to_change(name)
+    return ClosedForm(measure, parts={}, result=derivation.finite(measure), _derivation=derivation)
+
+
+class Derivation:
+    """The derivation of one model's formulas. Its measures share the work.
+
+    Parameters
+    ----------
+    network : Network
+    free : list of str, optional
+        The parameters that stay symbols. By default, all that follow no others.
+    fixed : mapping, optional
+        Values for some of the other parameters, in place of the model's own.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        free: list[str] | None = None,
+        fixed: Mapping[str, Fraction] | None = None,
+    ) -> None:
+        self.network, self.spec, self.fixed = network, network.spec, dict(fixed or {})
+        independent = [name for name, entry in self.spec.parameters.items() if not entry.follows]
+        self.free = independent if free is None else free
+        self.values = self._environment({x: symbol(x) for x in self.free}, sympy.Rational)
         self.ring = fmpq_mpoly_ctx.get(("x", max(1, len(self.free))))
         self._quantities: dict[Quantity, sympy.Expr] = {}
+
+    def at(self, point: Mapping[str, Fraction]) -> Derivation:
+        """The derivation for the chain that is left when some free parameters take these values."""
+        given = {name: point[name] for name in self.free if name in point}
+        free = [name for name in self.free if name not in given]
+        return Derivation(self.network, free, self.fixed | given)
 
     def generator(self) -> sympy.Matrix:
         """The matrix of rates, whose rows sum to zero."""
@@ -63,11 +112,7 @@ class Derivation:
 
     def closed_form(self, measure: str) -> ClosedForm:
         """A long-run measure: whole if that is short, or else in named parts."""
-        if len(self.network.index) > MAX_STATES:
-            raise InputError(
-                f"closed forms are limited to {MAX_STATES} states, "
-                f"and this model has {len(self.network.index):,}"
-            )
+        self._require_few_states()
         steps = _InSteps(self, measure)
         result = steps.of([measure])[measure]
         if result.has(sympy.nan, sympy.zoo):
@@ -77,11 +122,26 @@ class Derivation:
             with suppress(InputError):
                 if sympy.count_ops(whole := self.in_full(measure)) <= SHORT:
                     parts, result = {}, whole
-        return ClosedForm(measure=measure, parts=parts, result=result, _write_out=self.in_full)
+        return ClosedForm(measure=measure, parts=parts, result=result, _derivation=self)
 
     def in_full(self, measure: str) -> sympy.Expr:
         """A measure in the parameters alone."""
         return _InFull(self).of([measure])[measure]
+
+    def finite(self, measure: str) -> sympy.Expr:
+        """A measure in the parameters alone, which must have a finite value."""
+        self._require_few_states()
+        formula = self.in_full(measure)
+        if formula.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+            raise InputError(f"{measure} has no finite value at these parameters")
+        return formula
+
+    def require_free_to_change(self, parameter: str) -> None:
+        """Refuse a parameter whose change would move some probabilities' sum away from 1."""
+        for texts in self.network.branches:
+            whole = sum(self.amounts.get(text, sympy.S.Zero) for text in texts)
+            if sympy.cancel(sympy.diff(whole, symbol(parameter))):
+                raise cannot_change_alone(parameter, texts)
 
     def quantity(self, quantity: Quantity) -> sympy.Expr:
         """A long-run quantity as a fraction in lowest terms, in factors."""
@@ -99,7 +159,7 @@ class Derivation:
         """The network's expressions that are not zero for all values."""
         one = self.ring.constant(1)
         given = {name: Ratio(self.ring.gen(i), one) for i, name in enumerate(self.free)}
-        values = self.spec.environment(given, self._constant)
+        values = self._environment(given, self._constant)
         expressions = self.network.expressions
         found = {text: each.evaluate(values, self._constant) for text, each in expressions.items()}
         return {text: ratio for text, ratio in found.items() if ratio}
@@ -114,6 +174,17 @@ class Derivation:
     def _run(self) -> LongRun:
         balancing = partial(_balance, one=self._constant(Fraction(1)))
         return LongRun(self.network, self._ratios, balancing, self._constant)
+
+    def _environment(self, free: dict[str, Any], number: Callable) -> dict[str, Any]:
+        fixed = {name: number(value) for name, value in self.fixed.items()}
+        return self.spec.environment(fixed | free, number)
+
+    def _require_few_states(self) -> None:
+        if len(self.network.index) > MAX_STATES:
+            raise InputError(
+                f"closed forms are limited to {MAX_STATES} states, "
+                f"and this model has {len(self.network.index):,}"
+            )
 
     def _constant(self, value: Fraction) -> Ratio:
         return Ratio(self.ring.constant(fmpq(*value.as_integer_ratio())), self.ring.constant(1))
@@ -153,17 +224,27 @@ class _InFull(Evaluation):
         return self.derivation.quantity(quantity)
 
     def derivative(self, node: Node, parameter: str) -> sympy.Expr:
-        if follows := self.spec.parameters[parameter].follows:
-            raise InputError(f"a closed form has no {parameter}, which follows {follows}")
-        amounts = self.derivation.amounts
-        for texts in self.derivation.network.branches:
-            if sympy.cancel(sympy.diff(sum(amounts.get(x, 0) for x in texts), symbol(parameter))):
-                raise cannot_change_alone(parameter, texts)
+        if parameter not in self.derivation.free:
+            return self._derivative_at_value(node, parameter)
+        self.derivation.require_free_to_change(parameter)
         formula = _InFull(self.derivation).value(node)
         if formula.has(sympy.oo, -sympy.oo):
             return sympy.nan
         slope = formula.diff(symbol(parameter))
         return sympy.factor(slope) if sympy.count_ops(slope) <= WORTH_FACTORING else slope
+
+    def _derivative_at_value(self, node: Node, parameter: str) -> sympy.Expr:
+        """The slope in a parameter that is fixed: free it, differentiate, and fix it again."""
+        if follows := self.spec.parameters[parameter].follows:
+            raise InputError(f"a closed form has no {parameter}, which follows {follows}")
+        here = self.derivation
+        around = Derivation(here.network, [*here.free, parameter], here.fixed)
+        if around.amounts.keys() != here.amounts.keys():
+            raise InputError(
+                f"a closed form has no slope in {parameter} where it makes a rate zero"
+            )
+        slope = _InFull(around).derivative(node, parameter)
+        return slope.xreplace({symbol(parameter): self.values[parameter]})
 
 
 class _InSteps(_InFull):
