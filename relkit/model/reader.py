@@ -1,22 +1,19 @@
-"""Reading a model file into a `Spec`.
+"""Reading a model's document, which is its file as nested tables, into a `Definition`.
 
-The manual's page on file formats defines the file. A variant is read by making its changes to the
-file's TOML document, and then reading that document as a model of its own.
+The manual's page on file formats defines the file.
 """
 
 import re
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from relkit.errors import InputError, located, quote, unknown
+from relkit.errors import InputError, located, quote
 from relkit.model import validation
-from relkit.model.distributions.families import FAMILIES, SIZES, StatedTime
+from relkit.model.definition import Definition
+from relkit.model.distributions.families import SIZES, StatedTime
 from relkit.model.expression import Expression, parse, to_fraction
 from relkit.model.parts import CERTAIN, Activity, Parameter, State, Transition
-from relkit.model.spec import Spec
 from relkit.model.toml_entries import (
     Entry,
     as_entry,
@@ -24,7 +21,6 @@ from relkit.model.toml_entries import (
     as_text,
     list_at,
     optional_at,
-    read_toml,
     section_at,
     table_at,
 )
@@ -32,43 +28,38 @@ from relkit.model.toml_entries import (
 FORMAT = 1
 MAX_VARIANTS = 50
 
-_SECTIONS = ("parameters", "states", "activities", "measures")
-_FILE_KEYS = ("format", "title", "initial", "transitions", *_SECTIONS, "variants")
-_VARIANT_KEYS = ("description", "initial", "remove", "drop", "transitions", *_SECTIONS)
+SECTIONS = ("parameters", "states", "activities", "measures")
+_FILE_KEYS = ("format", "title", "initial", "transitions", *SECTIONS, "settings", "variants")
+PARAMETER_KEYS = ("value", "meaning", "min", "max")
+STATE_KEYS = ("up", "label")
 _TRANSITION_KEYS = ("from", "to", "rate", "activity", "probability", "restart")
-_ACTIVITY_KEYS = tuple(dict.fromkeys(("distribution", "mean", "shape", *SIZES)))
+ACTIVITY_KEYS = tuple(dict.fromkeys(("distribution", "mean", "shape", *SIZES)))
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 #: The time, or the exponential function, as a word of its own.
 _TIME_OR_EXP = re.compile(r"(?<![^\W\d])t(?!\w)|\bexp\s*\(")
 
 
-def read_spec(path: str | Path) -> Spec:
-    """The model that a TOML file defines.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read or is not a valid model. The message names the entry.
-    """
-    path = Path(path)
-    with located(str(path)):
-        document, assumed = read_toml(path)
-        document = as_entry(document, _FILE_KEYS)
-        if str(document.get("format", FORMAT)) != str(FORMAT):
-            raise InputError(f"format {quote(document['format'])} is unknown; {FORMAT} is read")
-        document.setdefault("title", path.stem)
-        spec = _spec(document)
-        if len(table_at(document, "variants")) > MAX_VARIANTS:
-            raise InputError(f"there are more variants than the limit of {MAX_VARIANTS}")
-        variants = section_at(document, "variants", lambda each: _spec(_varied(document, each)))
-    notes = ("the file is not Unicode, and was read as Windows-1252",) if assumed else ()
-    return replace(spec, variants=variants, source=str(path), notes=notes)
+def read_document(value: Any, title: str) -> Entry:
+    """A model's document with its outermost keys checked, and the `title` if it has none."""
+    document = as_entry(value, _FILE_KEYS)
+    if str(document.get("format", FORMAT)) != str(FORMAT):
+        raise InputError(f"format {quote(document['format'])} is unknown; {FORMAT} is read")
+    if len(table_at(document, "variants")) > MAX_VARIANTS:
+        raise InputError(f"there are more variants than the limit of {MAX_VARIANTS}")
+    variants = section_at(document, "variants", lambda each: each)
+    return {"title": title} | document | {"variants": variants}
 
 
-def _spec(document: Entry) -> Spec:
-    for section in _SECTIONS:
-        if isinstance(table_at(document, section).get("transitions"), list):
-            raise InputError(f"transitions = [...] must stand above [{section}] and other tables")
+def check_order(document: Entry, section: str) -> None:
+    """Refuse a list of transitions that TOML has taken as part of the table above it."""
+    if isinstance(table_at(document, section).get("transitions"), list):
+        raise InputError(f"transitions = [...] must stand above [{section}] and other tables")
+
+
+def read_definition(document: Entry) -> Definition:
+    """The parts that a document defines. `Spec` checks that they fit together."""
+    for section in SECTIONS:
+        check_order(document, section)
     for key in ("states", "initial", "transitions"):
         if key not in document:
             raise InputError(f"{key!r} is missing")
@@ -78,7 +69,7 @@ def _spec(document: Entry) -> Spec:
     for number, entry in enumerate(moves, 1):
         with located(f"transition {number}"):
             transitions.append(_transition(entry))
-    return Spec(
+    return Definition(
         title=as_text(document["title"]),
         initial=as_name(document["initial"]),
         states=section_at(document, "states", _state),
@@ -89,66 +80,15 @@ def _spec(document: Entry) -> Spec:
     )
 
 
-def _varied(base: Entry, entry: Any) -> Entry:
-    """The base document with a variant's changes made."""
-    changes = as_entry(entry, _VARIANT_KEYS)
-    document: Entry = dict(base, title=changes.get("description", base["title"]))
-    document["initial"] = changes.get("initial", base["initial"])
-    for section in _SECTIONS:
-        merged = document[section] = dict(table_at(base, section))
-        for name, new in table_at(changes, section).items():
-            with located(f"{section}.{name}"):
-                merged[name] = _laid_over(section, merged.get(name), new)
-    arcs = [(_ends(move), move) for move in base["transitions"]]
-    removed = {_ends(move) for move in list_at(changes, "remove")}
-    if missing := sorted(removed - {ends for ends, _ in arcs}):
-        raise InputError(f"remove: there is no transition {' → '.join(missing[0])}")
-    dropped = {as_name(name) for name in list_at(changes, "drop")}
-    for name in sorted(dropped):
-        if document["states"].pop(name, None) is None:
-            raise unknown("state", name, document["states"])
-    kept = [move for ends, move in arcs if ends not in removed and dropped.isdisjoint(ends)]
-    return document | {"transitions": kept + list_at(changes, "transitions")}
-
-
-def _laid_over(section: str, old: Any, new: Any) -> Any:
-    """A variant's entry, with the keys of the model's own entry that it leaves alone."""
-    if section == "parameters" and not isinstance(new, dict):
-        new = {"value": new}
-    if not (isinstance(old, dict) and isinstance(new, dict)):
-        return new
-    if section == "activities":
-        return _restated(as_entry(old, _ACTIVITY_KEYS), as_entry(new, _ACTIVITY_KEYS))
-    return old | new
-
-
-def _restated(old: Entry, new: Entry) -> Entry:
-    """An activity as a variant changes it. What the change outdates is left out."""
-    family = _family(old | new)
-    kept = dict(old)
-    if family in FAMILIES and not FAMILIES[family].shaped:
-        kept.pop("shape", None)
-    same_family = family == _family(old)
-    if any(key in new for key in SIZES):
-        if not (same_family and family == "uniform"):
-            kept = {key: value for key, value in kept.items() if key not in SIZES}
-    elif not same_family and "mean" not in old:
-        stated = " and ".join(key for key in old if key in SIZES)
-        raise InputError(
-            f"the {stated} of the {_family(old)} time cannot be carried over to another "
-            "distribution; say again how long the time is"
-        )
-    return kept | new
-
-
-def _ends(value: Any) -> tuple[str, str]:
+def ends(value: Any) -> tuple[str, str]:
+    """The states from and to which a transition's entry leads."""
     entry = as_entry(value, _TRANSITION_KEYS, required=("from", "to"))
     return as_name(entry["from"]), as_name(entry["to"])
 
 
 def _transition(value: Any) -> Transition:
     entry = as_entry(value, _TRANSITION_KEYS)
-    source, target = _ends(entry)
+    source, target = ends(entry)
     return Transition(
         source=source,
         target=target,
@@ -176,7 +116,7 @@ def _names(value: Any) -> tuple[str, ...]:
 
 
 def _state(value: Any) -> State:
-    entry = as_entry(value, ("up", "label"), required=("up",))
+    entry = as_entry(value, STATE_KEYS, required=("up",))
     up = _TRUTH.get(str(entry["up"]).strip().lower())
     if up is None:
         raise InputError(f"up must be true or false, not {quote(entry['up'])}")
@@ -184,16 +124,17 @@ def _state(value: Any) -> State:
 
 
 def _activity(value: Any) -> Activity:
-    entry = as_entry(value, _ACTIVITY_KEYS)
+    entry = as_entry(value, ACTIVITY_KEYS)
     given = {}
     for key in entry:
         if key != "distribution":
             with located(key):
                 given[key] = _expression(entry[key])
-    return Activity.of(StatedTime(_family(entry), given))
+    return Activity.of(StatedTime(family(entry), given))
 
 
-def _family(activity: Entry) -> str:
+def family(activity: Entry) -> str:
+    """The distribution that an activity's entry names."""
     return as_name(activity.get("distribution", "exponential")).lower()
 
 
@@ -224,7 +165,7 @@ def _parameters(document: Entry) -> dict[str, Parameter]:
 
 def _parameter_entry(value: Any) -> tuple[Entry, Expression]:
     long_form = value if isinstance(value, dict) else {"value": value}
-    entry = as_entry(long_form, ("value", "meaning", "min", "max"), required=("value",))
+    entry = as_entry(long_form, PARAMETER_KEYS, required=("value",))
     return entry, _expression(entry["value"])
 
 

@@ -8,8 +8,9 @@ import inspect
 import re
 import tomllib
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -41,6 +42,24 @@ def read_toml(path: Path) -> tuple[Entry, bool]:
         raise InputError(f"{problem} valid TOML: {error}{line}") from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("a value is nested too deeply, or a number is too long") from None
+
+
+def as_toml(value: Any) -> Any:
+    """A copy of Python data, in the types that `read_toml` gives for the same thing in a file."""
+    if hasattr(value, "tolist"):  # a NumPy number or array
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        table = {str(key): as_toml(each) for key, each in value.items()}
+        if len(table) < len(value):
+            raise InputError("a key is given twice, as a number and as text")
+        return table
+    if isinstance(value, list | tuple):
+        return [as_toml(each) for each in value]
+    if isinstance(value, float):
+        return Decimal(repr(value))
+    if isinstance(value, Decimal) and str(value).lstrip("-").isdigit():
+        return int(value)
+    return str(value) if isinstance(value, Fraction) else value
 
 
 def build_from(kind: type[Part], value: Any) -> Part:

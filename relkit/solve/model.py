@@ -20,8 +20,7 @@ from relkit.errors import InputError, located, quote
 from relkit.model.expression import plain_number, to_fraction
 from relkit.model.measures import CHANCES, TIME
 from relkit.model.prism import to_prism
-from relkit.model.reader import read_spec
-from relkit.model.spec import Spec
+from relkit.model.spec import Spec, read_spec
 from relkit.solve import single, sweep
 from relkit.solve.columns import Columns, grid, paired
 from relkit.solve.network import Network
@@ -338,8 +337,8 @@ class Model(Spec, Displayed):
         return measures
 
 
-def load_model(path: str | Path) -> Model:
-    """Read a model file.
+def load_model(path: str | Path | Mapping[str, Any]) -> Model:
+    """Read a model file, or a mapping with the keys of one.
 
     Raises
     ------
