@@ -64,7 +64,7 @@ def test_a_mapping_is_read_as_the_file_is(unit):
     [
         ({"transition": []}, "unknown key 'transition'. Did you mean 'transitions'"),
         ({"transitions": [SHOCK | {"to": "Dwn"}]}, "unknown state 'Dwn'"),
-        ({"transitions": [("Up", "Down")]}, "expected { from = …, to = … }"),
+        ({"transitions": [("Up", "Down")]}, "transition 3: expected { from = …, to = …"),
         ({"parameters": {"lam": -1}}, "parameters.lam: must not be negative"),
         ({"parameters": {"lam": float("nan")}}, "not a finite number"),
         ({"parameters": {"lam": None}}, "expected a number"),
