@@ -88,11 +88,14 @@ class Grid:
         What divides the cells of a text file. It is empty if the format marks its cells.
     warnings : tuple of str
         What the format's reader left out.
+    sheet : str
+        The name of the workbook's sheet that holds the lines.
     """
 
     lines: Sequence[Line]
     separator: str = ""
     warnings: tuple[str, ...] = ()
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
