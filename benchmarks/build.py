@@ -18,10 +18,10 @@ from pathlib import Path
 import psutil
 import releases
 
-from relkit.runner.sources import PACKAGE, Sources, find_sources
 from relkit.site.build import WORKSPACE
 from relkit.site.contents import read_book
 from relkit.site.sphinx.run import JUPYTER_BOOK
+from relkit.sources import PACKAGE, Sources, find_sources
 
 SAMPLE_SECONDS = 0.1
 COLD_TURNS = 3

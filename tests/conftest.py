@@ -1,11 +1,10 @@
+import gc
 import json
 import os
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
-
-from relkit.runner.garbage import seldom_searched
 
 #: A test that uses one of these needs a build or a browser, whether or not it is marked slow.
 SLOW_FIXTURES = {"site", "browser"}
@@ -27,8 +26,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def few_searches_for_garbage():
-    with seldom_searched():
-        yield
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

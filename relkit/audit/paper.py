@@ -10,11 +10,15 @@ from typing import Any
 
 from relkit.audit.cells import Table, read_table
 from relkit.doors import Displayed
-from relkit.errors import located, unknown
-from relkit.model.toml_entries import build_from, read_toml
+from relkit.errors import InputError, located, unknown
+from relkit.model.toml_entries import as_text, build_from, read_toml, section_at
 from relkit.solve.model import Model, load_model
+from relkit.sources import find_sources, passed_over
 
-PAPERS = Path(__file__).parent.parent / "papers"
+#: An example of each key that a ``paper.toml`` must have.
+REQUIRED = {"title": '"The paper\'s title"', "authors": '["A. One", "B. Two"]', "short": '"One"'}
+#: The keys whose values may be whole numbers.
+NUMBERS = "volume", "number", "year"
 
 
 @dataclass(frozen=True)
@@ -85,12 +89,13 @@ class Paper(Displayed):
 
 
 def paper_keys() -> list[str]:
-    """The key of every paper in the book."""
-    return sorted(path.parent.name for path in PAPERS.glob("*/paper.toml"))
+    """The key of every paper: those of the current book, then the rest of relkit's own."""
+    folders = find_sources().data_folders()
+    return [key for key, folder in folders.items() if (folder / "paper.toml").is_file()]
 
 
 def load_paper(key: str) -> Paper:
-    """Load one of the book's papers.
+    """Load a paper of the book around the working folder, or one that came with relkit.
 
     Parameters
     ----------
@@ -102,12 +107,55 @@ def load_paper(key: str) -> Paper:
     Paper
         Its citation, its ``model`` and its printed tables.
     """
-    if key not in paper_keys():
-        raise unknown("paper", key, paper_keys())
-    path = PAPERS / key / "paper.toml"
+    folders = find_sources().data_folders()
+    if key in paper_keys():
+        return read_paper(folders[key])
+    advice = passed_over() or "A paper of your own is found only from within its book's folder."
+    if key in folders:
+        advice = f"There is no paper.toml in {folders[key]}."
+    raise InputError(f"{unknown('paper', key, paper_keys())} {advice}")
+
+
+def read_paper(folder: Path) -> Paper:
+    """Read the ``paper.toml`` of a data folder, whose name is the paper's key."""
+    path = folder / "paper.toml"
     with located(str(path)):
         entry = read_toml(path)[0]
-        entry["tables"] = {
-            id: build_from(TableHeadings, each) for id, each in entry.get("tables", {}).items()
-        }
-        return build_from(Paper, entry | {"key": key, "folder": path.parent})
+        for name, example in REQUIRED.items():
+            if not entry.get(name):
+                raise InputError(f"{name!r} is missing. Add a line such as: {name} = {example}")
+        entry = _checked(entry, lists=("authors",), sections=("notation", "cases", "tables"))
+        entry["notation"] = section_at(entry, "notation", as_text)
+        entry["cases"] = section_at(entry, "cases", _case)
+        entry["tables"] = section_at(entry, "tables", _headings)
+        if lacking := [id for id in entry["tables"] if not (folder / f"table-{id}.csv").is_file()]:
+            id = lacking[0]
+            raise InputError(f"tables.{id}: put its printed values in table-{id}.csv beside it.")
+        return build_from(Paper, entry | {"key": folder.name, "folder": folder})
+
+
+def _checked(
+    entry: dict[str, Any], lists: tuple[str, ...], sections: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """An entry whose values are text, but for the `lists` of texts and the `sections`."""
+    checked = dict(entry)
+    for name, value in entry.items():
+        with located(name):
+            if name in lists:
+                if not isinstance(value, list):
+                    raise InputError(f'expected a list, as in {name} = ["…", "…"]')
+                checked[name] = [as_text(each) for each in value]
+            elif name not in sections and not (name in NUMBERS and type(value) is int):
+                checked[name] = as_text(value)
+    return checked
+
+
+def _case(settings: Any) -> dict[str, Any]:
+    if not isinstance(settings, dict):
+        raise InputError("expected the parameters that the case sets, as in { mu = 4 }")
+    return settings
+
+
+def _headings(entry: Any) -> TableHeadings:
+    is_table = isinstance(entry, dict)
+    return build_from(TableHeadings, _checked(entry, ("headings", "groups")) if is_table else entry)

@@ -27,15 +27,18 @@ from relkit.cli import (
     solve,
     sweep,
 )
-from relkit.cli.terminal import fail
+from relkit.cli.terminal import fail, warn
 from relkit.cli.waiting import Waiting
 from relkit.errors import InputError, RunError
+from relkit.sources import passed_over
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 #: By the shells' convention, a command that a signal stops exits with this plus its number.
 STOPPED = 128
 #: Commands that may print for long, and do nothing after it. They stop when their reader does.
 STREAMING = ("sweep",)
+#: Commands that take their papers from the book around the working folder, and go on without one.
+USING_PAPERS = "list", "params", "solve", "sweep", "optimize", "simulate", "run", "check"
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("list")(listing.list_chapters)
@@ -60,6 +63,7 @@ def _version(asked: bool) -> None:
 
 @app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 def relkit(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -75,6 +79,8 @@ def relkit(
 
     Exit status: 0 done, 1 a cell differs or a run failed, 2 bad input.
     """
+    if context.invoked_subcommand in USING_PAPERS and (reason := passed_over()):
+        warn([f"{reason} Only the papers that came with relkit are known here."])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,9 +1,14 @@
 """``relkit build``: the whole book as a site."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from relkit.cli.terminal import warn
+from relkit.errors import InputError
+from relkit.sources import passed_over
 
 SiteFolder = Annotated[
     Path, typer.Option("--out", "-o", metavar="DIR", help="The site goes into DIR/html.")
@@ -13,11 +18,19 @@ SiteFolder = Annotated[
 def build(out: SiteFolder = Path("_build")) -> None:
     """Run the notebooks that changed, and build the site.
 
+    It builds the book around the working folder, and outside any, the one that came with relkit.
+
     \b
     Examples:
       relkit build
       relkit build --out public
     """
+    if reason := passed_over():
+        if Path("_toc.yml").is_file():
+            raise InputError(reason)
+        warn([f"{reason} Building the book that came with relkit."])
+    gc.set_threshold(100_000)  # parsed pages are millions of objects, and none is garbage
+
     from relkit.site.build import build as build_site
 
     typer.echo(f"The book is at {build_site(out) / 'index.html'}")

@@ -11,6 +11,7 @@ import typer
 
 from relkit.errors import InputError, quote, suggest
 from relkit.model.distributions.families import SHAPED
+from relkit.sources import find_sources
 
 if TYPE_CHECKING:
     from relkit.audit.paper import Paper
@@ -82,9 +83,9 @@ def paper_of(source: str) -> Paper | None:
 
 def model_path(source: str) -> Path:
     """The model file of a chapter, or else the file that `source` itself names."""
-    from relkit.runner.sources import PAPERS
-
-    models = {path.parent.name: path for path in sorted(PAPERS.glob("*/model.toml"))}
+    folders = find_sources().data_folders()
+    paths = {key: folder / "model.toml" for key, folder in folders.items()}
+    models = {key: path for key, path in paths.items() if path.is_file()}
     if source in models:
         return models[source]
     if os.path.isfile(inner := os.path.join(source, "model.toml")) and source:

@@ -4,9 +4,8 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from relkit.audit.paper import paper_keys
-from relkit.runner.sources import PAPERS, find_sources
 from relkit.solve.model import Model, load_model
+from relkit.sources import Sources, find_sources, packaged_sources
 
 
 @dataclass(frozen=True)
@@ -30,14 +29,23 @@ class Runnable:
 
 
 def chapter_keys() -> list[str]:
-    """The name of every notebook that has a model: the papers, then our own analyses."""
-    keys = find_sources().keys()
-    modelled = [key for key in keys if (PAPERS / key / "model.toml").is_file()]
-    papers = [key for key in modelled if key in paper_keys()]
-    return papers + [key for key in modelled if key not in papers]
+    """The name of every notebook that has a model, in the current book and then in relkit's own."""
+    return list(_books())
 
 
 def load_chapter(key: str) -> Runnable:
     """The chapter with one of the `chapter_keys`."""
-    model = load_model(PAPERS / key / "model.toml")
-    return Runnable(key=key, notebook=find_sources().notebook(key), model=model)
+    book = _books()[key]
+    model = load_model(book.data_folders()[key] / "model.toml")
+    return Runnable(key=key, notebook=book.notebook(key), model=model)
+
+
+def _books() -> dict[str, Sources]:
+    """The book of each chapter. Within a book, papers come before the other analyses."""
+    books: dict[str, Sources] = {}
+    for book in find_sources(), packaged_sources():
+        folders = book.data_folders()
+        for key in sorted(folders, key=lambda key: not (folders[key] / "paper.toml").is_file()):
+            if book.notebook(key).is_file() and (folders[key] / "model.toml").is_file():
+                books.setdefault(key, book)
+    return books

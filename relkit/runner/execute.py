@@ -48,12 +48,15 @@ class Job:
         The executed notebook to write. The kernel works in its folder.
     parameters : mapping
         The values that papermill sets after the parameters cell.
+    start : str
+        Code for the kernel to run as it starts.
     """
 
     label: str
     notebook: Path
     out: Path
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    start: str = ""
 
 
 def execute(notebook: Path, out: Path, parameters: Mapping[str, Any] | None = None) -> NotebookNode:
@@ -181,7 +184,9 @@ def _run_cells(
                 language="python",
                 progress_bar=False,
                 start_timeout=KERNEL_START_SECONDS,
-                kernel_manager_class=kernels.manager_class(Path(scratch)),
+                kernel_manager_class=kernels.manager_class(
+                    Path(scratch), job.notebook.parent, job.start
+                ),
                 resources={"metadata": {"path": str(job.out.parent)}},
                 on_cell_start=starting,
             )

@@ -15,13 +15,17 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
-from relkit.runner.garbage import SELDOM_SEARCHED
+from relkit.sources import BOOK_VARIABLE
 
 #: Systems allow about a hundred bytes for a socket's path, of which its own name takes some.
 LONGEST_SOCKET_FOLDER = 90
 _LOG = "kernel.log"
-_KERNEL = f"""{SELDOM_SEARCHED}
-import runpy
+# SymPy makes millions of objects that stay in use, so searching often for garbage wastes a tenth
+# of the time.
+_KERNEL = """
+import atexit, gc, runpy
+gc.set_threshold(100_000)
+atexit.register(gc.freeze)
 runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
 
@@ -42,9 +46,12 @@ class Kernels:
                 with suppress(OSError):
                     process.terminate()
 
-    def manager_class(self, scratch: Path) -> type[AsyncKernelManager]:
-        """Return the class with which papermill starts a kernel whose files are in `scratch`."""
-        managers, spec = self._managers, _kernel_spec(scratch)
+    def manager_class(self, scratch: Path, home: Path, start: str) -> type[AsyncKernelManager]:
+        """Return the class with which papermill starts a kernel whose files are in `scratch`.
+
+        The kernel finds its papers from the folder `home`, and first runs the code `start`.
+        """
+        managers, spec = self._managers, _kernel_spec(scratch, home, start)
 
         class OwnKernel(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
@@ -73,11 +80,12 @@ def last_words(scratch: Path) -> str:
     return ""
 
 
-def _kernel_spec(scratch: Path) -> KernelSpec:
+def _kernel_spec(scratch: Path, home: Path, start: str) -> KernelSpec:
     return KernelSpec(
-        argv=[sys.executable, "-c", _KERNEL, "-f", "{connection_file}"],
+        argv=[sys.executable, "-c", start + _KERNEL, "-f", "{connection_file}"],
         language="python",
         env={
+            BOOK_VARIABLE: str(home.resolve()).replace("$", "$$"),  # Jupyter expands $NAME
             "IPYTHONDIR": str(scratch),  # no start-up scripts of the user's
             "MATPLOTLIBRC": os.devnull,
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",

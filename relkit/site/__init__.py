@@ -4,7 +4,7 @@ To add a page, write ``book/<name>.md`` and list it in ``_toc.yml``. Nothing her
 
 `build` leads the way through the rest, in this order:
 
-``contents``, ``fingerprints``
+``contents``, ``fingerprints``, ``reading``
     What is to be built, and which of it has changed.
 ``results``, ``citations``
     ``results.json``, collected from the notebooks' records, and how to cite its items.

@@ -23,14 +23,13 @@ from rich.console import Console
 from relkit import progress
 from relkit.errors import InputError
 from relkit.reports.pdf import HOW_TO_INSTALL, has_typst
-from relkit.runner.garbage import seldom_searched
-from relkit.runner.sources import Sources, find_sources
-from relkit.site import fingerprints
+from relkit.site import fingerprints, reading
 from relkit.site.contents import Book, read_book
 from relkit.site.destination import Destination
 from relkit.site.pdfs import Pdfs
 from relkit.site.sphinx.run import render
 from relkit.site.stage import Generated, Stage
+from relkit.sources import Sources, find_sources
 
 WORKSPACE = ".relkit"
 
@@ -45,7 +44,7 @@ def build(out: Path, sources: Sources | None = None) -> Path:
     out
         The site goes into ``out/html``, and what later builds reuse into ``out/.relkit``.
     sources
-        The book to build. By default, the one that came with relkit.
+        The book to build. By default, the current one.
 
     Returns
     -------
@@ -63,11 +62,15 @@ def build(out: Path, sources: Sources | None = None) -> Path:
     book = read_book(sources or find_sources())
     destination = Destination(out.resolve() / "html")
     destination.check(["index.html", "results.json"])
+    console.print(f"Building {book.title}, version {book.version}")
+    for key in book.sources.keys():  # noqa: SIM118
+        if key not in book.chapters:
+            console.print(f"Left out: notebooks/{key}.ipynb, which _toc.yml does not list")
     if not has_typst():
         console.print(f"The site will have no PDFs. To get them, {HOW_TO_INSTALL}")
-    with _workspace(out.resolve(), book, console) as workspace, seldom_searched():
+    with _workspace(out.resolve(), book, console) as workspace:
         executed = _run_notebooks(book, workspace / "executed", console)
-        run = fingerprints.of_run(book.sources, [path.parent.name for path in executed.values()])
+        run = fingerprints.of_run(book.sources, executed.values())
         whole = fingerprints.of_site(book.sources, run)
         if destination.holds(whole):
             console.print("The pages are up to date.")
@@ -107,9 +110,9 @@ def _workspace(out: Path, book: Book, console: Console) -> Iterator[Path]:
 def _run_notebooks(book: Book, store: Path, console: Console) -> dict[str, Path]:
     """Run each chapter unless `store` holds a run of the same notebook, data and relkit."""
     sources = {key: book.sources.notebook(key) for key in book.chapters}
-    digests = fingerprints.of_notebooks(sources.values())
-    executed = {key: store / key / digests[path] / path.name for key, path in sources.items()}
-    stale = [key for key, path in executed.items() if not path.is_file()]
+    digests = fingerprints.of_notebooks(book.sources, book.chapters)
+    executed = {key: store / key / digests[key] / path.name for key, path in sources.items()}
+    stale = [key for key in executed if not reading.is_current(executed[key], book.sources.root)]
     if unchanged := [key for key in executed if key not in stale]:
         console.print(f"Unchanged: {', '.join(unchanged)}")
     if stale:
@@ -118,7 +121,10 @@ def _run_notebooks(book: Book, store: Path, console: Console) -> dict[str, Path]
         console.print(f"Running: {', '.join(stale)}")
         # Longest first keeps the cores busy to the end, and size is a fair guess at length.
         stale.sort(key=lambda key: -sources[key].stat().st_size)
-        execute_all([Job(label=key, notebook=sources[key], out=executed[key]) for key in stale])
+        for key in stale:
+            executed[key].unlink(missing_ok=True)
+        start = reading.start_of_kernel(book.sources.root.resolve())
+        execute_all([Job(key, sources[key], executed[key], start=start) for key in stale])
     for earlier in set(store.glob("*/*")) - {path.parent for path in executed.values()}:
         shutil.rmtree(earlier, ignore_errors=True)
     return executed

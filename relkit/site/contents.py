@@ -1,80 +1,55 @@
-"""The book's settings and contents, as ``_config.yml`` and ``_toc.yml`` give them.
+"""The book's contents, as ``_toc.yml`` gives them.
 
 ``_toc.yml`` lists two kinds of file. A *chapter* is a notebook, listed as ``notebooks/<key>``. A
 *page* is a Markdown file of ``book/``, listed by its name alone.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from relkit.audit.paper import Paper, load_paper, paper_keys
-from relkit.errors import InputError
-from relkit.runner.sources import Sources
+from relkit.audit.paper import Paper, read_paper
+from relkit.edition import Edition, read_edition, read_yaml
+from relkit.errors import InputError, located, quote, unknown
+from relkit.sources import Sources
 
 CHAPTER_FOLDER = "notebooks/"
-#: The pages that the whole book has beside its front page and chapters. The rest are the manual of
-#: relkit, or lists that repeat the chapters.
-PRINTED_PAGES = "method", "citing", "bibliography"
+#: The pages to which every paper's chapter and counts link. Each shows the part of its own name.
+LINKED_PAGES = "errata", "verdicts"
+#: The name of the whole book's PDF. A chapter's has the chapter's key.
+WHOLE_BOOK = "book"
 #: The kinds of file in ``book/`` that a page may show in a PDF.
 PICTURES = ".svg", ".png", ".jpg"
+#: The keys under which ``_toc.yml`` has lists of entries.
+LEVELS = "parts", "chapters", "sections"
 
 
 @dataclass(frozen=True)
-class Book:
-    """What is to be built, and under what name and address."""
+class Book(Edition):
+    """An edition with its table of contents: all that is to be built."""
 
-    sources: Sources
-    config: dict[str, Any]
     toc: dict[str, Any]
-
-    @property
-    def title(self) -> str:
-        """The book's title."""
-        return str(self.config["title"])
-
-    @property
-    def author(self) -> str:
-        """Whom a citation of the book names."""
-        return str(self.config["author"])
-
-    @property
-    def year(self) -> str:
-        """The year in a citation of the book."""
-        return str(self.config["copyright"])
-
-    @property
-    def version(self) -> str:
-        """The book's version, which is relkit's."""
-        return version("relkit-book")
-
-    @property
-    def address(self) -> str:
-        """The site's address with a closing slash, or nothing while it has none."""
-        address = (self.config.get("html") or {}).get("baseurl") or ""
-        return address and address.rstrip("/") + "/"
-
-    @property
-    def repository(self) -> str:
-        """The repository's address, or nothing while it has none."""
-        address = (self.config.get("repository") or {}).get("url") or ""
-        return address.rstrip("/").removesuffix(".git")
 
     @property
     def closing_chapter(self) -> str:
         """The key of the chapter whose verdict is the book's lesson, or nothing."""
-        return str(self.config.get("closing_chapter") or "")
+        return self._text("closing_chapter")
 
     @property
     def files(self) -> list[str]:
         """Every page, in reading order and without its suffix."""
         names = [self.toc["root"], *(entry["file"] for entry in entries(self.toc))]
-        return [str(name).removesuffix(".ipynb").removesuffix(".md") for name in names]
+        return [page_name(name) for name in names]
+
+    @property
+    def printed_files(self) -> list[str]:
+        """The front page, the chapters and the ``pdf_pages``, which the whole book's PDF holds."""
+        front, *others = self.files
+        pages = self.config.get("pdf_pages") or []
+        return [front, *(n for n in others if n.startswith(CHAPTER_FOLDER) or n in pages)]
 
     @property
     def chapters(self) -> list[str]:
@@ -84,8 +59,14 @@ class Book:
 
     @cached_property
     def papers(self) -> dict[str, Paper]:
-        """The papers by key: one for each chapter that has a data folder."""
-        return {key: load_paper(key) for key in self.chapters if key in paper_keys()}
+        """The papers by key: one for each chapter whose data folder has a ``paper.toml``."""
+        folders = self.sources.data_folders()
+        with_data = {key: folders[key] for key in self.chapters if key in folders}
+        return {
+            key: read_paper(folder)
+            for key, folder in with_data.items()
+            if (folder / "paper.toml").is_file()
+        }
 
     def source(self, name: str) -> Path:
         """Return the file behind one of `files`."""
@@ -94,44 +75,64 @@ class Book:
         return self.sources.pages / f"{name}.md"
 
 
-def printed_files(book: Book) -> list[str]:
-    """Return those of `Book.files` that the whole book's PDF holds."""
-    front, *others = book.files
-    kept = (name for name in others if name.startswith(CHAPTER_FOLDER) or name in PRINTED_PAGES)
-    return [front, *kept]
-
-
 def read_book(sources: Sources) -> Book:
-    """Read the settings and the contents, and check that each listed page exists."""
-    config = _read_yaml(sources.config, needs=("title", "author", "copyright"))
-    book = Book(sources, config, _read_yaml(sources.toc, needs=("root",)))
-    if missing := [name for name in book.files if not book.source(name).is_file()]:
-        name = missing[0]
-        raise InputError(f"{sources.toc} lists {name}, but there is no {book.source(name)}.")
-    _check_address(sources.config, "html.baseurl", book.address)
-    _check_address(sources.config, "repository.url", book.repository)
+    """Read the settings and the contents, and check that they agree with the files.
+
+    Raises
+    ------
+    InputError
+        If they do not. The message names the file and says what to write.
+    """
+    toc = read_yaml(sources.toc, {"root": "index"})
+    book = Book(sources, read_edition(sources).config, toc)
+    with located(str(sources.toc)):
+        files = book.files
+    if missing := [name for name in files if not book.source(name).is_file()]:
+        raise InputError(
+            f"{sources.toc} lists {missing[0]}, but there is no {book.source(missing[0])}. "
+            "List book/NAME.md as NAME, and notebooks/KEY.ipynb as notebooks/KEY."
+        )
+    for key in book.chapters:
+        if key == WHOLE_BOOK or not re.fullmatch(r"[A-Za-z0-9]+([_-][A-Za-z0-9]+)*", key):
+            raise InputError(
+                f"{sources.toc}: {quote(key)} cannot be a chapter's key, which goes into its ids "
+                "and addresses. Rename the notebook and its data folder, as in smith-2020."
+            )
+    if book.papers and (lacking := [name for name in LINKED_PAGES if name not in files]):
+        name = lacking[0]
+        raise InputError(
+            f"{sources.toc}: the chapters link to the page {name}. Add the line '- file: {name}', "
+            f"and write {{{{ {name} }}}} under a heading in {book.source(name)}."
+        )
+    with located(str(sources.config)):
+        _check_named_files(book)
     return book
 
 
 def entries(toc: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Yield each ``file:`` entry of a table of contents, at any depth."""
-    for level in "parts", "chapters", "sections":
-        for entry in toc.get(level) or []:
+    for level in LEVELS:
+        listed = toc.get(level) or []
+        if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):
+            raise InputError(f"under '{level}:', write each entry as: - file: notebooks/KEY")
+        for entry in listed:
+            if "glob" in entry:
+                raise InputError("relkit does not expand 'glob:'. Give each file its own line.")
             if "file" in entry:
                 yield entry
             yield from entries(entry)
 
 
-def _check_address(config: Path, setting: str, address: str) -> None:
-    if address and not address.startswith(("https://", "http://")):
-        raise InputError(f"{config}: {setting} must start with https://.")
+def page_name(listed: object) -> str:
+    """Return a file of the contents without the suffix that it may have there."""
+    return str(listed).removesuffix(".ipynb").removesuffix(".md")
 
 
-def _read_yaml(path: Path, needs: tuple[str, ...]) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_text(encoding="utf-8"))
-    except (OSError, UnicodeError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {' '.join(str(error).split())}") from None
-    if missing := [key for key in needs if not isinstance(content, dict) or not content.get(key)]:
-        raise InputError(f"{path}: the entry '{missing[0]}' is missing.")
-    return content
+def _check_named_files(book: Book) -> None:
+    if book.closing_chapter and book.closing_chapter not in book.chapters:
+        raise unknown("closing_chapter", book.closing_chapter, book.chapters)
+    pages = book.config.get("pdf_pages") or []
+    if not isinstance(pages, list):
+        raise InputError("pdf_pages must be a list, as in: pdf_pages: [citing]")
+    if strangers := [name for name in pages if name not in book.files]:
+        raise unknown("page in pdf_pages", strangers[0], book.files)

@@ -4,9 +4,10 @@ A step whose fingerprint is unchanged need not be done again. Only names and con
 the time at which a file was written.
 
 =================  ===========================================================================
-A notebook         Its own text, the papers' data that it reads, relkit without its
-                   `PUBLISHERS`, and the libraries behind the numbers
-The run            Every notebook, the settings, all of relkit, and the libraries behind the pages
+A notebook         Its own text and data folder, relkit without its `PUBLISHERS`, and the
+                   libraries behind the numbers
+Its execution      The notebook, and each other file of the book that it read as it ran
+The run            Every execution, the settings, all of relkit, and the pages' libraries
 The site           The run, and everything in ``book/``
 =================  ===========================================================================
 """
@@ -21,7 +22,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from relkit.runner.sources import PACKAGE, PAPERS, Sources
+from relkit.site.reading import files_read
+from relkit.sources import PACKAGE, PAPERS, Sources
 
 NUMBER_LIBRARIES = (
     "jupyter-book",
@@ -54,7 +56,7 @@ PAGE_LIBRARIES = (
 # The folders of relkit that only publish what notebooks have computed.
 PUBLISHERS = "site", "cli", "runner", "reports", "starter"
 # The exceptions in them, which decide how a notebook is run.
-EXECUTORS = "runner/execute.py", "runner/kernels.py"
+EXECUTORS = "runner/execute.py", "runner/kernels.py", "site/reading.py"
 _CALLS_A_PUBLISHER = re.compile(
     r"relkit(\.| import .*\b)(site|cli|runner|reports|starter)\b|!\s*relkit|subprocess"
 )
@@ -66,18 +68,27 @@ def library_versions() -> dict[str, str]:
     return {"python": platform.python_version()} | _versions(NUMBER_LIBRARIES)
 
 
-def of_notebooks(notebooks: Iterable[Path]) -> dict[Path, str]:
-    """Return the fingerprint of each notebook."""
+def of_notebooks(sources: Sources, keys: Iterable[str]) -> dict[str, str]:
+    """Return the fingerprint of each chapter's notebook."""
     executors = [PACKAGE / name for name in EXECUTORS]
     engines = digest([_of_code(without=PUBLISHERS), _of_files(PACKAGE, executors)])
-    everything = _of_code()
+    everything, folders = _of_code(), sources.data_folders()
     digests = {}
-    for notebook in notebooks:
+    for key in keys:
+        notebook = sources.notebook(key)
         code = _code_in(notebook)
-        data = [path for folder in _data_read(notebook, code) for path in files_under(folder)]
-        relkit = everything if _CALLS_A_PUBLISHER.search(code) else engines
-        digests[notebook] = digest([notebook.read_bytes(), _of_files(PAPERS, data), relkit])
+        # What another process reads cannot be watched, and a list of papers is not a file.
+        uses_all = _CALLS_A_PUBLISHER.search(code)
+        sees_all = uses_all or "paper_keys" in code or key not in folders
+        data = folders.values() if sees_all else [folders[key]]
+        parts = [_of_files(folder.parent, files_under(folder)) for folder in data]
+        digests[key] = digest([notebook.read_bytes(), *parts, everything if uses_all else engines])
     return digests
+
+
+def of_execution(executed: Path) -> str:
+    """Return the fingerprint of an executed notebook, whose folder is named by its source's."""
+    return digest([executed.parent.name, *files_read(executed)])
 
 
 def of_publisher() -> str:
@@ -85,8 +96,9 @@ def of_publisher() -> str:
     return digest([_of_code(), str(_versions(PAGE_LIBRARIES))])
 
 
-def of_run(sources: Sources, notebooks: Iterable[str]) -> str:
-    """Return the fingerprint of what is generated from notebooks with these fingerprints."""
+def of_run(sources: Sources, executed: Iterable[Path]) -> str:
+    """Return the fingerprint of what is generated from these executed notebooks."""
+    notebooks = map(of_execution, executed)
     return digest(
         [sources.config.read_bytes(), sources.toc.read_bytes(), of_publisher(), *notebooks]
     )
@@ -144,12 +156,3 @@ def _code_in(notebook: Path) -> str:
         return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     except (ValueError, KeyError, TypeError):
         return ""  # running it will say what is wrong
-
-
-def _data_read(notebook: Path, code: str) -> list[Path]:
-    """A chapter with a data folder reads that and any that its code names; others read them all."""
-    folders = sorted(path for path in PAPERS.glob("*") if path.is_dir())
-    if PAPERS / notebook.stem not in folders or "paper_keys" in code:
-        return folders
-    named = {each.name for each in folders if f'"{each.name}"' in code or f"'{each.name}'" in code}
-    return [folder for folder in folders if folder.name in {notebook.stem, *named}]

@@ -16,11 +16,8 @@ from pathlib import Path
 from relkit.files import write_file
 from relkit.reports.pdf import has_typst
 from relkit.site import fingerprints
-from relkit.site.contents import PICTURES, Book, printed_files
+from relkit.site.contents import PICTURES, WHOLE_BOOK, Book
 from relkit.site.stage import Generated
-
-#: The name of the whole book's PDF. A chapter's has the chapter's key.
-WHOLE_BOOK = "book"
 
 
 def address(name: str) -> str:
@@ -103,11 +100,11 @@ class Pdfs:
         shared: list[str | bytes] = [fingerprints.of_publisher(), sources.config.read_bytes()]
         shared += [path.read_bytes() for path in pictures]
         digests = {
-            key: fingerprints.digest([key, path.parent.name, *shared])
+            key: fingerprints.digest([key, fingerprints.of_execution(path), *shared])
             for key, path in self.executed.items()
         }
         texts = [
-            *map(self.book.source, printed_files(self.book)),
+            *map(self.book.source, self.book.printed_files),
             *sorted(sources.pages.glob("*.bib")),
         ]
         digests[WHOLE_BOOK] = fingerprints.digest(

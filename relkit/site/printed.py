@@ -23,7 +23,7 @@ from relkit.reports.notebook import HEADINGS, name_headings, notebook_html
 from relkit.reports.pdf.document import Document
 from relkit.runner.execute import read_notebook
 from relkit.site.citations import Citation
-from relkit.site.contents import CHAPTER_FOLDER, PICTURES, Book, printed_files
+from relkit.site.contents import CHAPTER_FOLDER, PICTURES, Book
 from relkit.site.sphinx.references import References
 from relkit.site.stage import FROM_THE_RUN, Generated
 
@@ -68,7 +68,7 @@ class PdfContents:
 
     def whole(self) -> Document:
         """Return the whole book."""
-        pages = {name: self._page(name) for name in printed_files(self.book)}
+        pages = {name: self._page(name) for name in self.book.printed_files}
         if title := pages[self.book.files[0]].find("h1"):
             title.string = "In brief"  # it is the book's title, which the first page has
         return Document(
@@ -134,7 +134,7 @@ class PdfContents:
     @cached_property
     def _references(self) -> BibliographyData:
         references = BibliographyData()
-        for name in self.book.config.get("bibtex_bibfiles", []):
+        for name in ["papers.bib", *self.book.config.get("bibtex_bibfiles", [])]:
             file = self.generated.sources.get(name, self.book.sources.pages / name)
             references.add_entries(parse_file(file, "bibtex", encoding="utf-8").entries.items())
         return references

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import relkit
-from relkit.audit import paper
+from relkit import sources
 from relkit.chapter import record
 
 
@@ -25,9 +25,9 @@ def chapter_with(shown, tmp_path, monkeypatch):
     """Makes a chapter on El-Said's model, with no tables and only the files given."""
     folder = tmp_path / "study"
     folder.mkdir()
-    shutil.copy(paper.PAPERS / "el-said" / "model.toml", folder)
+    shutil.copy(sources.PAPERS / "el-said" / "model.toml", folder)
     (folder / "paper.toml").write_text('title = "A study"\nauthors = ["A"]\nshort = "A"\n')
-    monkeypatch.setattr(paper, "PAPERS", tmp_path)
+    monkeypatch.setattr(sources, "PAPERS", tmp_path)
 
     def make(**files):
         for name, text in files.items():

@@ -3,10 +3,10 @@
 import re
 import shutil
 
+from relkit import sources
 from relkit import starter as scaffold
-from relkit.audit import paper
 from relkit.chapter import record as record_module
-from relkit.runner.sources import find_sources
+from relkit.sources import find_sources
 
 
 def test_the_example_makes_a_chapter(tmp_path, monkeypatch):
@@ -17,7 +17,7 @@ def test_the_example_makes_a_chapter(tmp_path, monkeypatch):
     for name, text in re.findall(r"(?ms)^```\w+\n# (\S+\.(?:toml|csv))\n(.*?)^```", page):
         (folder / name).write_text(text, encoding="utf-8")
     outputs = []
-    monkeypatch.setattr(paper, "PAPERS", tmp_path)
+    monkeypatch.setattr(sources, "PAPERS", tmp_path)
     monkeypatch.setattr(record_module, "display", lambda bundle, **_: outputs.append(bundle))
 
     exec(re.findall(r"(?ms)^```python\n(.*?)^```", page)[0], {})

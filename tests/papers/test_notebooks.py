@@ -7,7 +7,7 @@ import nbformat
 import pytest
 
 from relkit.runner.execute import execute, read_record
-from relkit.runner.sources import find_sources
+from relkit.sources import find_sources
 
 SOURCES = find_sources()
 LONGEST_CELL, MEDIAN_CELL = 25, 8

@@ -12,7 +12,7 @@ from relkit.audit.paper import load_paper, paper_keys
 from relkit.chapter.parameters import HEADING, changes, read_parameters
 from relkit.errors import InputError
 from relkit.runner.execute import read_record
-from relkit.runner.sources import find_sources
+from relkit.sources import find_sources
 
 
 @pytest.mark.parametrize("key", paper_keys())

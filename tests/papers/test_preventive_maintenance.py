@@ -9,9 +9,9 @@ from bs4 import BeautifulSoup
 from pytest import approx
 
 import relkit
-from relkit.audit.paper import PAPERS
 from relkit.cli import main
 from relkit.runner.execute import read_record
+from relkit.sources import PAPERS
 
 KEY = "preventive-maintenance"
 STOP = relkit.load_model(PAPERS / KEY / "model.toml")

@@ -7,10 +7,10 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from relkit.chapter.record import RECORD
-from relkit.runner.sources import Sources, find_sources
 from relkit.show import markup
 from relkit.show.maths import maths
 from relkit.site.build import WORKSPACE, build
+from relkit.sources import Sources, find_sources
 
 POINTS = "x,y\n1,2"
 FIGURE = (
@@ -35,6 +35,20 @@ PAGES = {
         @book{ash, author = {Ash, A.}, title = {Wear}, publisher = {Press}, year = {1960}}
         @article{elm, author = {Elm, E.}, title = {Tear}, journal = {Rust}, year = {1970}}""",
 }
+SETTINGS = """title: Scratch
+author: Its writers
+copyright: "2026"
+version: "1.0"
+closing_chapter: two
+pdf_pages: [notes, bibliography]
+bibtex_bibfiles: [references.bib]
+html: {baseurl: ""}
+repository: {url: "", branch: main}
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: https://mybinder.org
+  colab_url: https://colab.research.google.com
+"""
 CONTENTS = """format: jb-book
 root: index
 chapters:
@@ -48,7 +62,7 @@ chapters:
 
 @dataclass(frozen=True)
 class ScratchBook:
-    """The real settings around a few pages and two chapters, which log each time they run."""
+    """A few pages and two chapters, which log each time they run."""
 
     root: Path
 
@@ -106,14 +120,12 @@ class ScratchBook:
 def first_build(tmp_path_factory):
     """A scratch book after its first build, and a copy of that state."""
     book = ScratchBook(tmp_path_factory.mktemp("scratch") / "a book")
-    real = find_sources()
-    shutil.copytree(real.pages / "_static", book.root / "book" / "_static")
-    shutil.copy(real.config, book.root)
+    shutil.copytree(find_sources().pages / "_static", book.root / "book" / "_static")
+    (book.root / "_config.yml").write_text(SETTINGS)
     (book.root / "notebooks").mkdir()
     for name, text in PAGES.items():
         (book.root / "book" / name).write_text(text, encoding="utf-8")
     (book.root / "_toc.yml").write_text(CONTENTS)
-    book.edit("_config.yml", "closing_chapter: preventive-maintenance", "closing_chapter: two")
     book.chapter("one")
     book.chapter("two")
     assert book.build() == ["one", "two"]

@@ -11,7 +11,7 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from relkit.runner.sources import PACKAGE, find_sources
+from relkit.sources import PACKAGE, find_sources
 
 pytestmark = pytest.mark.slow
 

@@ -14,8 +14,8 @@ import pytest
 from relkit import InputError
 from relkit.errors import RunError
 from relkit.runner.execute import read_notebook
-from relkit.runner.sources import Sources
 from relkit.site.build import build
+from relkit.sources import Sources
 
 pytestmark = pytest.mark.slow
 
@@ -59,7 +59,7 @@ def test_a_chapter_is_arranged_for_reading(book):
     assert "maths-font.css" in page
     assert "maths-font.css" not in book.page("guide.html")
     assert "mathjax/" not in page
-    assert "A study, Figure 1. In Reliability, Reproduced, version" in page
+    assert "A study, Figure 1. In Scratch, version 1.0" in page
     assert 'href="../downloads/one/points.csv"' in page
     assert (book.html / "downloads/one/points.csv").read_text() == "x,y\n1,2"
     assert "mybinder" not in page
@@ -80,7 +80,7 @@ def test_the_download_is_the_notebook_in_running_order(book):
 
 def test_addresses_bring_full_citations_and_launch_buttons(book):
     book.edit("_config.yml", 'baseurl: ""', "baseurl: https://example.org/book")
-    book.edit("_config.yml", ' url: ""', " url: https://github.com/example/book")
+    book.edit("_config.yml", '{url: ""', "{url: https://github.com/example/book")
     assert book.build() == []
     page = book.page("notebooks/one.html")
     assert "url = {https://example.org/book/notebooks/one.html#figure-1}" in page

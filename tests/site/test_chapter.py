@@ -6,13 +6,13 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from relkit.errors import RunError
-from relkit.runner.sources import find_sources
 from relkit.show import markup
 from relkit.site.contents import Book
 from relkit.site.generated.chapter import FOLD, arrange
 from relkit.site.generated.parts import Parts
 from relkit.site.results import LISTS, collect
 from relkit.site.sphinx.run import split_warning
+from relkit.sources import find_sources
 
 BOOK = Book(
     find_sources(),

@@ -5,11 +5,12 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from relkit.site import fingerprints
+from relkit.sources import Sources
 
 CHAPTERS = {
     "first": "",
     "second": "",
-    "third": 'load_paper("first")',
+    "third": "paper_keys()",
     "closing": "from relkit.cli import main",
 }
 
@@ -17,10 +18,10 @@ CHAPTERS = {
 @pytest.mark.parametrize(
     ("changed", "stale"),
     [
-        ("first.ipynb", {"first"}),
-        ("relkit/papers/second/table-1.csv", {"second", "closing"}),
+        ("notebooks/first.ipynb", {"first"}),
+        ("relkit/papers/second/table-1.csv", {"second", "third", "closing"}),
         ("relkit/papers/first/model.toml", {"first", "third", "closing"}),
-        ("relkit/papers/sixth/model.toml", {"closing"}),
+        ("relkit/papers/sixth/model.toml", {"third", "closing"}),
         ("relkit/solve/model.py", set(CHAPTERS)),
         ("relkit/show/style.css", set(CHAPTERS)),
         ("relkit/runner/execute.py", set(CHAPTERS)),
@@ -39,13 +40,14 @@ def test_what_a_change_makes_stale(tmp_path, monkeypatch, changed, stale):
             file.write("\n")
 
     def current():
-        digests = fingerprints.of_notebooks(tmp_path / f"{key}.ipynb" for key in CHAPTERS)
-        return {path.stem: digest for path, digest in digests.items()}
+        return fingerprints.of_notebooks(book, CHAPTERS)
 
+    book = Sources(tmp_path)
+    book.notebooks.mkdir()
     monkeypatch.setattr(fingerprints, "PACKAGE", tmp_path / "relkit")
     monkeypatch.setattr(fingerprints, "PAPERS", tmp_path / "relkit/papers")
     for key, code in CHAPTERS.items():
-        nbformat.write(new_notebook(cells=[new_code_cell(code)]), tmp_path / f"{key}.ipynb")
+        nbformat.write(new_notebook(cells=[new_code_cell(code)]), book.notebook(key))
     for key in "first", "second", "third":
         append(f"relkit/papers/{key}/model.toml")
     for name in fingerprints.EXECUTORS:

@@ -8,9 +8,9 @@ import pytest
 from bs4 import BeautifulSoup
 
 from relkit.errors import RunError
-from relkit.runner.sources import find_sources
 from relkit.site import fingerprints
 from relkit.site.contents import read_book
+from relkit.sources import find_sources
 from tests.pdf_reader import Pdf
 
 pytest.importorskip("typst", reason="needs the extra 'pdf'")

@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from relkit.runner.execute import read_notebook
-from relkit.runner.sources import find_sources
 from relkit.site.contents import read_book
+from relkit.sources import find_sources
 
 BOOK = read_book(find_sources())
 ROOT = BOOK.sources.root

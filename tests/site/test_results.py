@@ -12,11 +12,11 @@ from pybtex.database import parse_string
 
 from relkit.audit.paper import load_paper
 from relkit.errors import RunError
-from relkit.runner.sources import find_sources
 from relkit.site.citations import Citation
 from relkit.site.contents import Book
 from relkit.site.generated.parts import Parts
 from relkit.site.results import LISTS, SCHEMA, collect, result_files
+from relkit.sources import find_sources
 
 BOOK = Book(
     find_sources(),

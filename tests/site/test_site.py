@@ -11,8 +11,8 @@ from bs4 import BeautifulSoup
 from pybtex.database import parse_string
 
 from relkit.audit.paper import load_paper, paper_keys
-from relkit.runner.sources import find_sources
 from relkit.site.results import published
+from relkit.sources import find_sources
 
 PINNED = json.loads(Path(__file__).with_name("published_ids.json").read_text(encoding="utf-8"))
 PAGES = (

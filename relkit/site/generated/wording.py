@@ -22,8 +22,8 @@ VERDICTS = {
     "formulas": {
         "right": Words("right", "Right"),
         "wrong": Words("wrong", "Wrong"),
-        "uncertain": Words("uncertain", "Wrong as read, but our scan may be at fault"),
-        "unreadable": Words("unreadable", "Unreadable in our scan"),
+        "uncertain": Words("uncertain", "Wrong as read, but our copy may be at fault"),
+        "unreadable": Words("unreadable", "Unreadable in our copy"),
     },
     "claims": {
         "holds": Words("hold", "Hold"),
@@ -38,26 +38,6 @@ BASES = {
     "tested": Words("test", claims.BASES["tested"]),
 }
 CAUSES = {"found": "Cause found", "none": "Unexplained"}
-
-# The rows of the glossary, by their keys under [notation] in a paper.toml.
-ROLES = {
-    "failure": "Failure rate",
-    "common_cause": "Common-cause failure rate",
-    "partial_failure": "Partial failure rate",
-    "repair": "Repair",
-    "replacement": "Replacement",
-    "inspection": "Inspection",
-    "arrival": "Arrival of the repairer",
-    "pm_start": "Start of preventive maintenance",
-    "pm_end": "End of preventive maintenance",
-    "sojourn": "Mean sojourn time",
-    "mtsf": "Mean time to system failure",
-    "availability": "Availability",
-    "busy": "Busy fraction",
-    "profit": "Profit per unit time",
-    "revenue": "Revenue per unit up time",
-    "costs": "Costs",
-}
 
 
 def in_full(*vocabularies: dict[str, Words]) -> dict[str, str]:

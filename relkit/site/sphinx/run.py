@@ -10,13 +10,19 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from relkit.errors import RunError
-from relkit.runner.garbage import SELDOM_SEARCHED
 from relkit.site.checks import Problem, find_problems
 from relkit.site.contents import CHAPTER_FOLDER
 from relkit.site.scan import needed_files, scan_pages
 from relkit.site.stage import Stage, files_in
 
-JUPYTER_BOOK = SELDOM_SEARCHED + "from jupyter_book.cli.main import main; main()"
+# Sphinx keeps millions of objects, so searching often for garbage wastes a tenth of its time.
+JUPYTER_BOOK = """
+import atexit, gc
+gc.set_threshold(100_000)
+atexit.register(gc.freeze)
+from jupyter_book.cli.main import main
+main()
+"""
 LINES_PER_CELL = 10_000  # MyST-NB reports line 3 of cell 2 as line 20003
 MOST_SHOWN = 12
 
