@@ -1,4 +1,4 @@
-"""Fixtures for what version 0.1.0 offered and wrote. Its stored files are never edited."""
+"""Fixtures for what each release offered and wrote. The stored files are never edited."""
 
 import json
 import runpy
@@ -10,13 +10,13 @@ import pytest
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(scope="session")
-def release():
-    """The folder of the release's stored files."""
-    return HERE / "0.1.0"
+@pytest.fixture(params=["0.1.0", "0.2.0"])
+def release(request):
+    """The folder of a release's stored files."""
+    return HERE / request.param
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def stored(release):
     """Reads one of the release's JSON files."""
     return lambda name: json.loads((release / f"{name}.json").read_text(encoding="utf-8"))

@@ -1,13 +1,16 @@
-"""Describe what a relkit offers: its names, commands, JSON keys, parameters and page addresses.
+"""Describe what a relkit offers: its names, commands, JSON keys, parameters, files and addresses.
 
 The tests compare today's description with the one stored for each release. To store a release,
-build its book and run this file with that release's interpreter:
+build its book, put scenario files in the new folder's ``scenarios``, and run this file with that
+release's interpreter:
 
-    python tests/release/surface.py CHECKOUT tests/release/VERSION
+    python tests/release/surface.py CHECKOUT HTML_FOLDER tests/release/VERSION
 """
 
 import ast
 import contextlib
+import csv
+import functools
 import inspect
 import io
 import json
@@ -32,11 +35,14 @@ JSON_COMMANDS = (
     "solve el-said -p lam=0.5 -t 10 --json",
     "check {starter}/model.toml {starter}/table.csv --json",
     "check el-said {papers}/el-said/table-2.csv --json",
+    "optimize el-said availability --over lam=0:2 --json",
+    "simulate el-said -t 10 --events 1e4 --json",
 )
 # The explorer's form fields have ids for their labels. Nothing links to them.
 FORM_FIELD = "rk-x-"
 
 
+@functools.cache
 def public_objects():
     """Each public function and class, and an instance of each class that is only returned."""
     paper = relkit.load_paper("el-said")
@@ -46,6 +52,8 @@ def public_objects():
         "Paper": paper,
         "Solution": paper.model.solve(),
         "ClosedForm": paper.model.closed_form("mtsf"),
+        "Optimum": paper.model.optimize("availability", lam=(0, 2)),
+        "Proof": relkit.Analysis("own", "Own").prove(relkit.ordered(1, 2)),
         "Table": audit.table,
         "Audit": audit,
         "Cell": audit.cells[0],
@@ -138,23 +146,39 @@ def anchors(page):
     )
 
 
+@functools.cache
 def addresses(site):
     """Every page and download, with its anchors."""
     files = (path.relative_to(site) for path in sorted(site.rglob("*.*")))
     return {
         path.as_posix(): anchors(site / path) if path.suffix == ".html" else []
         for path in files
-        if path.suffix in (".html", ".json", ".csv", ".ipynb", ".bib")
+        if path.suffix in (".html", ".json", ".csv", ".ipynb", ".bib", ".pdf")
         and not path.parts[0].startswith(("_", "."))
     }
 
 
-def store(checkout, folder):
+def files_of_a_run(scenarios, out):
+    """Each file that `relkit run` writes for a scenario file, with the rows of those in CSV."""
+    assert main(["run", "el-said", "-f", str(scenarios), "--out", str(out)]) == 0
+    return {
+        path.relative_to(out).as_posix(): rows(path) if path.suffix == ".csv" else None
+        for path in sorted(out.rglob("*.*"))
+    }
+
+
+def rows(path):
+    """The rows of a CSV file."""
+    return list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def store(checkout, site, folder):
     """Write all that a release offers and writes into `folder`."""
-    site, starter = checkout / "_build" / "html", folder / "starter"
+    starter = folder / "starter"
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         main(["new", "starter"])
         shutil.copytree("starter", starter)
+        run = files_of_a_run(folder / "scenarios" / "scenarios.toml", Path("run"))
     shutil.copytree(checkout / "notebooks", folder / "notebooks")
     shutil.copy(site / "results.json", folder)
     shutil.copy(site / "results.schema.json", folder)
@@ -165,6 +189,8 @@ def store(checkout, folder):
         "json": {command: json_keys(command, starter) for command in JSON_COMMANDS},
         "parameters": {path.stem: notebook_parameters(path) for path in notebooks},
         "addresses": addresses(site),
+        "run": run,
+        "columns": {path.name: rows(path)[0] for path in sorted(site.glob("results*.csv"))},
     }
     for name, content in surface.items():
         text = json.dumps(content, indent=1, ensure_ascii=False)
@@ -172,4 +198,4 @@ def store(checkout, folder):
 
 
 if __name__ == "__main__":
-    store(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())
+    store(*(Path(argument).resolve() for argument in sys.argv[1:]))

@@ -46,6 +46,12 @@ def test_a_changed_judgement_says_so(results, stored, kind, field):
     assert [id for id in changed if not today[id].get("revised")] == []
 
 
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+def test_the_released_columns_of_the_results_come_first(site, surface, stored):
+    for name, columns in stored("columns").items():
+        assert surface.rows(site / name)[0][: len(columns)] == columns, name
+
+
 def test_the_released_results_fit_todays_schema(site, stored):
     schema = json.loads((site / "results.schema.json").read_text(encoding="utf-8"))
     jsonschema.validate(stored("results"), schema)

@@ -76,6 +76,17 @@ def test_every_json_key_is_still_printed(surface, stored, release):
         assert set(keys) - set(surface.json_keys(command, release / "starter")) == set(), command
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+def test_a_run_writes_the_same_files_and_numbers(surface, stored, release, tmp_path):
+    today = surface.files_of_a_run(release / "scenarios" / "scenarios.toml", tmp_path / "run")
+    released = stored("run")
+    assert released.keys() - today.keys() == set()
+    for name, rows in released.items():
+        if rows:
+            assert [row[: len(rows[0])] for row in today[name][: len(rows)]] == rows, name
+
+
 def test_every_notebook_parameter_keeps_its_default(surface, stored):
     for key, released in stored("parameters").items():
         today = surface.notebook_parameters(NOTEBOOKS / f"{key}.ipynb")
