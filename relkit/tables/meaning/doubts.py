@@ -18,11 +18,11 @@ _FEWEST_NUMBERED_COLUMNS = 3
 
 def question_column_numbers(draft: Draft) -> None:
     """Warn of a first row ``1, 2, 3``, which may be values. Refuse ``(1), (2), (3)``."""
-    strips = [part.strip for part in draft.parts if part.strip.position is not None]
-    if len(strips) < _FEWEST_NUMBERED_COLUMNS or not draft.rows[1:]:
+    columns = [part.column for part in draft.parts if part.column.position is not None]
+    if len(columns) < _FEWEST_NUMBERED_COLUMNS or not draft.rows[1:]:
         return
-    first_row = [strip.entries[0].text for strip in strips]
-    numbers = range(1, len(strips) + 1)
+    first_row = [column.entries[0].text for column in columns]
+    numbers = range(1, len(columns) + 1)
     place = f"{draft.source}, line {draft.rows[0].line}"
     # Brackets around a number are respelt as a minus sign, as accounts use them.
     if first_row == [f"-{number}" for number in numbers]:
@@ -36,21 +36,21 @@ def refuse_columns_alike(draft: Draft) -> None:
     seen: dict[tuple[str, ...], Part] = {}
     for part in draft.with_role(Role.RESULTS):
         other = seen.setdefault(tuple(part.read_as), part)
-        if [x.text for x in other.strip.entries] == [x.text for x in part.strip.entries]:
+        if [x.text for x in other.column.entries] == [x.text for x in part.column.entries]:
             continue
-        is_repeated = part.strip.printed == other.strip.printed
+        is_repeated = part.column.printed == other.column.printed
         if part.heading.is_case or other.heading.is_case or (is_repeated and not part.name):
             raise InputError(
-                f"{draft.place(part.strip)}: nothing that the model knows tells it from "
-                f"{quote(other.strip.printed)}; write what differs, as in {draft.form(part.name)}"
+                f"{draft.place(part.column)}: nothing that the model knows tells it from "
+                f"{quote(other.column.printed)}; write what differs, as in {draft.form(part.name)}"
             )
         if is_repeated:
-            draft.warnings.append(f"two columns headed {quote(part.strip.printed)} are read alike")
+            draft.warnings.append(f"two columns headed {quote(part.column.printed)} are read alike")
 
 
 def refuse_rows_alike(draft: Draft) -> None:
     """Refuse two rows with different results that only unread words, or a blank, tell apart."""
-    settings = [part.strip for part in draft.with_role(Role.SETTING)]
+    settings = [part.column for part in draft.with_role(Role.SETTING)]
     seen: dict[object, Result] = {}
     for result in draft.results:
         row = draft.rows[result.row]
@@ -58,14 +58,14 @@ def refuse_rows_alike(draft: Draft) -> None:
         other = draft.rows[first.row]
         if first.number.value == result.number.value:
             continue
-        if row.unread != other.unread:
-            words = quote(" ".join(row.unread).strip() or " ".join(other.unread))
+        if row.unknown != other.unknown:
+            words = quote(" ".join(row.unknown).strip() or " ".join(other.unknown))
             setting = draft.form(None).partition("[")[2].rstrip("]")
             raise InputError(
                 f"{draft.source}, line {row.line}: only {words} tells it from line {other.line}; "
                 f"write what differs there, as in {setting}, or put # before the labels' heading"
             )
-        if settings and all(strip.entries[result.row].is_blank for strip in settings):
+        if settings and all(column.entries[result.row].is_blank for column in settings):
             place = draft.place(settings[0], settings[0].entries[result.row])
             raise InputError(f'{place}: empty, and "as above" would repeat line {other.line}')
 
@@ -99,16 +99,18 @@ def _quantity(result: Result, draft: Draft) -> object:
 def warn_of_headings(draft: Draft) -> None:
     """Warn of what the headings hold besides their meaning."""
     for part in draft.with_role(Role.IGNORED):
-        draft.warnings.append(f"column {quote(part.strip.printed)} starts with #, and was left out")
+        draft.warnings.append(
+            f"column {quote(part.column.printed)} starts with #, and was left out"
+        )
     _warn_of_parameters_among_results(draft)
     for part in draft.with_role(Role.SETTING, Role.RESULTS):
-        column = f"column {quote(part.strip.printed)}"
+        column = f"column {quote(part.column.printed)}"
         draft.warn_of_units(column, part.heading.phrases)
         # Over a parameter's column, a measure's name is the panel's title.
         titles = {p.text for p in part.heading.phrases if p.mentions and part.role is Role.SETTING}
         draft.warnings += [
             f"in the header, {quote(text)} was left out, but for any settings"
-            for text in part.heading.unread_above
+            for text in part.heading.unknown_above
             if text not in titles
         ]
         spellings = {
@@ -126,10 +128,10 @@ def warn_of_times_under_long_run(draft: Draft) -> None:
     measures = draft.vocabulary.model.all_measures
     timed = {x.position for x in draft.columns if x.timed and TIME in (*draft.settings, *x.fixed)}
     draft.warnings += [
-        f"column {quote(part.strip.printed)} is read at the time t, though the title speaks of "
+        f"column {quote(part.column.printed)} is read at the time t, though the title speaks of "
         f"the long run; write {part.name}[t=inf] for that"
         for part in draft.with_role(Role.RESULTS)
-        if part.name and part.strip.position in timed and not measures.needs_time(part.name)
+        if part.name and part.column.position in timed and not measures.needs_time(part.name)
         if "(t)" not in part.heading.own.text and TIME not in part.heading.sets
     ]
 
@@ -140,6 +142,6 @@ def _warn_of_parameters_among_results(draft: Draft) -> None:
     runs = [list(run) for _, run in groupby(parts, lambda part: part.role)]
     if len(runs) > 3 and parts[0].role is Role.SETTING and runs[2][0].name != TIME:
         draft.warnings.append(
-            f"column {quote(runs[2][0].strip.printed)} is taken to hold for the whole row; "
+            f"column {quote(runs[2][0].column.printed)} is taken to hold for the whole row; "
             "if it starts a second table, put an empty column before it"
         )

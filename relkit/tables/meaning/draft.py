@@ -8,7 +8,7 @@ from relkit.errors import InputError, quote
 from relkit.model.expression import plain_number
 from relkit.tables.columns import Column
 from relkit.tables.meaning.headings import Heading
-from relkit.tables.meaning.panels import Entry, Strip
+from relkit.tables.meaning.panels import Entry, PanelColumn
 from relkit.tables.meaning.phrases import Phrase
 from relkit.tables.meaning.roles import Part, Role
 from relkit.tables.names import Vocabulary
@@ -30,7 +30,7 @@ class Row:
         The variant and distributions that its labels set.
     subject : Heading, optional
         The label that names its measure, if one does.
-    unread : list of str
+    unknown : list of str
         Its labels that set nothing, but may tell it from another row.
     """
 
@@ -39,7 +39,7 @@ class Row:
     texts: dict[str, str] = field(default_factory=dict)
     choices: dict[str, str] = field(default_factory=dict)
     subject: Heading | None = None
-    unread: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
 
     def set(self, name: str, value: Fraction, text: str = "") -> None:
         """Give a name its value, unless the row has already given it another."""
@@ -95,11 +95,11 @@ class Draft:
         """The columns that have one of these roles."""
         return [part for part in self.parts if part.role in roles]
 
-    def place(self, strip: Strip, entry: Entry | None = None) -> str:
+    def place(self, column: PanelColumn, entry: Entry | None = None) -> str:
         """Where a column or one of its cells is, for a message."""
         line = f", line {entry.line}" if entry else ""
-        column = "" if strip.position is None else f", column {quote(strip.printed)}"
-        return f"{self.source}{line}{column}"
+        where = "" if column.position is None else f", column {quote(column.printed)}"
+        return f"{self.source}{line}{where}"
 
     def warn_of_units(self, place: str, phrases: Iterable[Phrase]) -> None:
         """Say that the units in some texts are not converted."""

@@ -38,9 +38,9 @@ class Heading:
         The text that names it, or else the lowest.
     phrases : list of Phrase
         Every text in it, from the top down.
-    unread : list of str
+    unknown : list of str
         The texts, from `own` down, that hold words with no meaning in the model.
-    unread_above : list of str
+    unknown_above : list of str
         Those above `own`.
     """
 
@@ -51,8 +51,8 @@ class Heading:
     links: dict[str, str] = field(default_factory=dict)
     choices: dict[str, str] = field(default_factory=dict)
     scales: list[Scale] = field(default_factory=list)
-    unread: list[str] = field(default_factory=list)
-    unread_above: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    unknown_above: list[str] = field(default_factory=list)
 
     @property
     def sets(self) -> list[str]:
@@ -67,7 +67,7 @@ class Heading:
     @property
     def is_case(self) -> bool:
         """Whether something in it that sets nothing may tell it from another heading."""
-        return bool(self.unread or self.unread_above or any(p.is_case for p in self.phrases))
+        return bool(self.unknown or self.unknown_above or any(p.is_case for p in self.phrases))
 
     @property
     def faults(self) -> list[str]:
@@ -93,7 +93,7 @@ def read_heading(stack: Sequence[str], vocabulary: Vocabulary) -> Heading:
     for at, (phrase, (name, is_whole)) in enumerate(zip(phrases, subjects, strict=True)):
         if not is_whole or name not in (None, heading.name):
             is_above = naming and at < own
-            (heading.unread_above if is_above else heading.unread).append(phrase.text)
+            (heading.unknown_above if is_above else heading.unknown).append(phrase.text)
         _add(phrase, heading, vocabulary)
     return heading
 
@@ -104,7 +104,7 @@ def _add(phrase: Phrase, heading: Heading, vocabulary: Vocabulary) -> None:
             raise InputError(f"sets {name} twice")
     heading.links |= phrase.links
     heading.choices |= phrase.choices
-    if len(phrase.variants) == 1 and not phrase.unread:
+    if len(phrase.variants) == 1 and not phrase.unknown:
         heading.choices.setdefault(VARIANT, phrase.variants[0])
     # A scale that two lines of a header both give is applied once.
     given = {factor for each in heading.scales for factor in (each.factor, 1 / each.factor)}
@@ -113,27 +113,27 @@ def _add(phrase: Phrase, heading: Heading, vocabulary: Vocabulary) -> None:
 
 def _subject(phrase: Phrase, vocabulary: Vocabulary) -> tuple[str | None, bool]:
     """The name that a phrase is about, and whether all its other words are accounted for."""
-    unread = [word for word in phrase.unread if not _describes_setting(word, phrase, vocabulary)]
+    unknown = [word for word in phrase.unknown if not _describes_setting(word, phrase, vocabulary)]
     names = [name for name in phrase.names if name not in phrase.sets]
     symbols = [n for n, spelt in phrase.mentions if n in names and key_of(n) == key_of(spelt)]
     symbols = [name for name in dict.fromkeys(symbols) if name in vocabulary.settable]
     measures = [name for name in names if name in vocabulary.measures]
-    if len(symbols) == 1 and (unread or not measures):
+    if len(symbols) == 1 and (unknown or not measures):
         others = [name for name in names if name not in (*symbols, *measures, TIME)]
         is_last = re.search(r"\([^()]*\)\W*$", phrase.text) or not measures
-        if is_last and not others and _is_description(unread, symbols[0], phrase, vocabulary):
+        if is_last and not others and _is_description(unknown, symbols[0], phrase, vocabulary):
             return symbols[0], True
     if measures:
         others = [name for name in names if name not in (measures[0], TIME)]
-        return measures[0], not unread and not others and len(phrase.variants) < 2
-    if len(names) == 1 and (not unread or (names == [TIME] and _are_kinds_of_time(unread))):
+        return measures[0], not unknown and not others and len(phrase.variants) < 2
+    if len(names) == 1 and (not unknown or (names == [TIME] and _are_kinds_of_time(unknown))):
         return names[0], True
-    if unread and not names and not phrase.sets:
+    if unknown and not names and not phrase.sets:
         words = re.sub(r" ?[(\[].*", "", phrase.text)
         described = vocabulary.described_by(words) if " " in words else []
-        if len(described) == 1 and all(word in words for word in unread):
+        if len(described) == 1 and all(word in words for word in unknown):
             return described[0], True
-    return None, not unread and not names and len(phrase.variants) < 2
+    return None, not unknown and not names and len(phrase.variants) < 2
 
 
 def _describes_setting(word: str, phrase: Phrase, vocabulary: Vocabulary) -> bool:

@@ -28,9 +28,9 @@ def read_labels(draft: Draft) -> None:
         # Left of the results, a label heads its rows. Right of them it is a remark.
         before = draft.parts[: draft.parts.index(part)]
         leads = not any(each.role is Role.RESULTS for each in before)
-        entries = part.strip.as_above if leads else list(part.strip.entries)
+        entries = part.column.as_above if leads else list(part.column.entries)
         labels = _read(part, entries, leads, draft)
-        if part.strip.position is None:
+        if part.column.position is None:
             _refuse_doubtful_subheading(entries, labels, draft.source)
         elif not leads and not all(entry.text for entry in entries):
             _refuse_setting_in_remark(part, labels, draft)
@@ -40,7 +40,7 @@ def read_labels(draft: Draft) -> None:
         partly_read: dict[str, int] = {}
         for index, (entry, label) in enumerate(zip(entries, labels, strict=True)):
             label = replace(label, values={**inherited[index], **label.values})
-            with located(draft.place(part.strip, entry)):
+            with located(draft.place(part.column, entry)):
                 if not _apply(label, index, part, draft) and entry.text:
                     partly_read.setdefault(entry.text, entry.line)
         _report(part, partly_read, draft)
@@ -52,11 +52,11 @@ def _read(part: Part, entries: Sequence[Entry], leads: bool, draft: Draft) -> li
     for entry in entries:
         if entry.text in read:
             continue
-        with located(draft.place(part.strip, entry)):
+        with located(draft.place(part.column, entry)):
             label = read_heading([_with_heading(entry.text, part, draft)], vocabulary)
             if label.faults and (leads or label.own.faults.keys() & set(vocabulary.settable)):
                 raise InputError(f"{quote(entry.text)}: {label.faults[0]}")
-            if label.scales and not (label.name or label.unread):
+            if label.scales and not (label.name or label.unknown):
                 raise InputError(
                     f"{quote(entry.text)} could scale any number in its row; "
                     "write it after the name that it is for"
@@ -88,7 +88,7 @@ def _apply(label: Heading, index: int, part: Part, draft: Draft) -> bool:
     used = [*values, *label.choices]
     needs_measure = any(each.name is None for each in draft.with_role(Role.RESULTS))
     if needs_measure and label.name in vocabulary.measures:
-        if label.unread:
+        if label.unknown:
             raise InputError(
                 f"{quote(label.own.text)} is not understood; write it like {draft.form(label.name)}"
             )
@@ -99,19 +99,19 @@ def _apply(label: Heading, index: int, part: Part, draft: Draft) -> bool:
         draft.warn_of_units("in the rows' labels", label.phrases)
     is_only_a_count = part.role is Role.SERIAL and draft.with_role(Role.SETTING)
     if (label.is_case or (label.name and not used)) and not is_only_a_count:
-        row.unread.append(label.own.text)
+        row.unknown.append(label.own.text)
     is_name_used = label.name in (None, *values) or row.subject is label
-    return bool(used) and is_name_used and not label.unread
+    return bool(used) and is_name_used and not label.unknown
 
 
 def _value_beside(label: Heading, index: int, part: Part, draft: Draft) -> dict[str, Fraction]:
     """The setting that a label such as ``λ`` makes with the table's column of values, if any."""
     holder = next(iter(draft.with_role(Role.VALUE)), None)
-    if holder is None or part.strip.position is None or part.role is Role.SERIAL:
+    if holder is None or part.column.position is None or part.role is Role.SERIAL:
         return {}
-    entry, name = holder.strip.entries[index], str(label.name)
+    entry, name = holder.column.entries[index], str(label.name)
     if name not in draft.vocabulary.settable:
-        if entry.text and label.unread:
+        if entry.text and label.unknown:
             raise InputError(f"{quote(label.own.text)} is not a parameter of the model")
         return {}
     value = read_setting(entry.stored or entry.text)
@@ -136,20 +136,20 @@ def _refuse_doubtful_subheading(
 
 
 def _refuse_setting_in_remark(part: Part, labels: Sequence[Heading], draft: Draft) -> None:
-    for entry, label, row in zip(part.strip.entries, labels, draft.rows, strict=True):
+    for entry, label, row in zip(part.column.entries, labels, draft.rows, strict=True):
         if new := [name for name in label.sets if name not in row.values]:
             raise InputError(
-                f"{draft.place(part.strip, entry)}: {quote(entry.text)} could be for its own row "
+                f"{draft.place(part.column, entry)}: {quote(entry.text)} could be for its own row "
                 f"or for others too; give {new[0]} a column, or move it to a title line"
             )
 
 
 def _report(part: Part, partly_read: dict[str, int], draft: Draft) -> None:
     used = ", ".join(dict.fromkeys(part.read_as))
-    is_subheading = part.strip.position is None
+    is_subheading = part.column.position is None
     if not used and not is_subheading:
         draft.warnings.append(
-            f"column {quote(part.strip.printed)} is no parameter or measure, "
+            f"column {quote(part.column.printed)} is no parameter or measure, "
             "and was left out as labels"
         )
         return

@@ -6,10 +6,10 @@ other is left out, with a warning.
 
 from relkit.model.expression import plain_number
 from relkit.tables.meaning.headings import read_heading
-from relkit.tables.meaning.legends import PARAMETER_LIST, Legend
 from relkit.tables.meaning.panels import Entry, Panel
 from relkit.tables.meaning.phrases import read_phrase
 from relkit.tables.meaning.scales import apply_scales
+from relkit.tables.meaning.text_lines import PARAMETER_LIST, TextLine
 from relkit.tables.names import Vocabulary
 from relkit.tables.numbers import is_number, read_setting
 from relkit.tables.regions.finding import Text
@@ -18,24 +18,26 @@ from relkit.tables.regions.finding import Text
 def has_results(panel: Panel, vocabulary: Vocabulary, has_measure: bool) -> bool:
     """Whether a panel is of results. `has_measure` says whether a title or the user names one."""
     measures = set(vocabulary.measures)
-    headings = [read_phrase(text, vocabulary) for strip in panel.strips for text in strip.texts]
+    headings = [read_phrase(text, vocabulary) for column in panel.columns for text in column.texts]
     if any(phrase.sets or measures.intersection(phrase.names) for phrase in headings):
         return True
-    texts = {entry.text for strip in panel.strips if strip.holds_labels for entry in strip.entries}
+    texts = {
+        entry.text for column in panel.columns if column.holds_labels for entry in column.entries
+    }
     labels = (read_phrase(text, vocabulary) for text in texts)
-    if any(measures.intersection(phrase.names) and not phrase.unread for phrase in labels):
+    if any(measures.intersection(phrase.names) and not phrase.unknown for phrase in labels):
         return True
     return has_measure and not parameter_list(panel, vocabulary)
 
 
-def parameter_list(panel: Panel, vocabulary: Vocabulary) -> list[Legend]:
+def parameter_list(panel: Panel, vocabulary: Vocabulary) -> list[TextLine]:
     """Each name and value in a list of parameters. It is empty for any other table."""
-    legends = []
+    lines = []
     for texts, entry in _names_and_values(panel):
         words = _as_setting(texts, entry.stored or entry.text, vocabulary)
         phrase = read_phrase(words, vocabulary)
-        legends.append(Legend(Text(entry.line, words), phrase, PARAMETER_LIST))
-    return legends if any(each.phrase.values for each in legends) else []
+        lines.append(TextLine(Text(entry.line, words), phrase, PARAMETER_LIST))
+    return lines if any(each.phrase.values for each in lines) else []
 
 
 def _as_setting(texts: list[str], number: str, vocabulary: Vocabulary) -> str:
@@ -45,7 +47,7 @@ def _as_setting(texts: list[str], number: str, vocabulary: Vocabulary) -> str:
     if name is None:
         return f"{texts[0]} = {number}"
     # A scale among other words is part of a remark, as in "5% above the maker's figure".
-    scales = {x.factor: x for each in headings if not each.unread for x in each.scales}
+    scales = {x.factor: x for each in headings if not each.unknown for x in each.scales}
     if scales and (value := read_setting(number)) is not None:
         number = plain_number(apply_scales(value, number, [*scales.values()], name, vocabulary))
     return f"{name} = {number}"
@@ -53,14 +55,14 @@ def _as_setting(texts: list[str], number: str, vocabulary: Vocabulary) -> str:
 
 def _names_and_values(panel: Panel) -> list[tuple[list[str], Entry]]:
     """Each value, with the labels in its row and the heading of its column."""
-    numeric = [x for x in panel.strips if any(is_number(entry.text) for entry in x.entries)]
-    labels = [strip for strip in panel.strips if strip.holds_labels]
-    if len(panel.strips[0].entries) == 1:  # a single row, under the names
-        beside = [strip.entries[0].text for strip in labels]
-        return [([strip.printed, *beside], strip.entries[0]) for strip in numeric]
+    numeric = [x for x in panel.columns if any(is_number(entry.text) for entry in x.entries)]
+    labels = [column for column in panel.columns if column.holds_labels]
+    if len(panel.columns[0].entries) == 1:  # a single row, under the names
+        beside = [column.entries[0].text for column in labels]
+        return [([column.printed, *beside], column.entries[0]) for column in numeric]
     if len(numeric) != 1:
         return []
     return [
-        ([*(strip.entries[at].text for strip in labels), numeric[0].printed], entry)
+        ([*(column.entries[at].text for column in labels), numeric[0].printed], entry)
         for at, entry in enumerate(numeric[0].entries)
     ]

@@ -47,7 +47,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Strip:
+class PanelColumn:
     """One column of a panel.
 
     Attributes
@@ -92,7 +92,7 @@ class Strip:
 class Panel:
     """A table in the plain shape, and sentences on how it was brought into it."""
 
-    strips: tuple[Strip, ...]
+    columns: tuple[PanelColumn, ...]
     notes: tuple[str, ...] = ()
 
 
@@ -100,18 +100,18 @@ def find_panels(region: Region, vocabulary: Vocabulary) -> list[Panel]:
     """The panels of a region, from left to right."""
     shaper = _Shaper(region, vocabulary)
     panels = []
-    for part in shaper.parted(shaper.untied(_strips(region))):
+    for part in shaper.parted(shaper.untied(_columns(region))):
         upright = shaper.upright(part)
         notes = (
             () if upright is part else ("The table is transposed: its rows are read as columns.",)
         )
-        for strips in [part] if upright is part else shaper.parted(upright):
-            panels.append(Panel(_without_empty_rows(shaper.with_values_named(strips)), notes))
+        for columns in [part] if upright is part else shaper.parted(upright):
+            panels.append(Panel(_without_empty_rows(shaper.with_values_named(columns)), notes))
     return panels
 
 
-def _strips(region: Region) -> list[Strip]:
-    strips = []
+def _columns(region: Region) -> list[PanelColumn]:
+    columns = []
     # A caller may have replaced the header, and then the stacks no longer hold.
     stacks = region.stacks
     if tuple(map(joined, stacks)) != region.header:
@@ -133,11 +133,11 @@ def _strips(region: Region) -> list[Strip]:
             )
             for row, (texts, line) in enumerate(zip(region.rows, region.lines, strict=True))
         )
-        strips.append(Strip(printed, over, entries, position, position in region.gaps))
+        columns.append(PanelColumn(printed, over, entries, position, position in region.gaps))
     if region.subheadings:
         blank = (Entry("", header_line),) * len(stacks[0])
-        strips.insert(0, Strip("", blank, _subheadings(region), None))
-    return strips
+        columns.insert(0, PanelColumn("", blank, _subheadings(region), None))
+    return columns
 
 
 def _subheadings(region: Region) -> tuple[Entry, ...]:
@@ -153,15 +153,15 @@ def _subheadings(region: Region) -> tuple[Entry, ...]:
     return tuple(entries)
 
 
-def _without_empty_rows(strips: Sequence[Strip]) -> tuple[Strip, ...]:
+def _without_empty_rows(columns: Sequence[PanelColumn]) -> tuple[PanelColumn, ...]:
     """Of two tables side by side, one may be the shorter."""
-    printed = [strip.entries for strip in strips if strip.position is not None]
+    printed = [column.entries for column in columns if column.position is not None]
     keep = [any(entry.text for entry in row) for row in zip(*printed, strict=True)]
     return tuple(
         replace(
-            strip, entries=tuple(e for e, kept in zip(strip.entries, keep, strict=True) if kept)
+            column, entries=tuple(e for e, kept in zip(column.entries, keep, strict=True) if kept)
         )
-        for strip in strips
+        for column in columns
     )
 
 
@@ -175,56 +175,60 @@ class _Shaper:
         except InputError:  # the next step refuses it, with its place
             return Heading(None, Phrase(""), [])
 
-    def _sets_rows(self, strip: Strip) -> bool:
+    def _sets_rows(self, column: PanelColumn) -> bool:
         """Whether a column holds a parameter's values, and not results."""
-        if _value_tiers(strip):
+        if _value_tiers(column):
             return False
-        is_corner = any(self._corner(text) for text in strip.texts)
-        return is_corner or self._read(strip.texts).name in self.vocabulary.settable
+        is_corner = any(self._corner(text) for text in column.texts)
+        return is_corner or self._read(column.texts).name in self.vocabulary.settable
 
-    def untied(self, strips: list[Strip]) -> list[Strip]:
+    def untied(self, columns: list[PanelColumn]) -> list[PanelColumn]:
         """A first column headed ``λ1 = λ2`` sets both, so it becomes one column for each."""
-        first, *others = strips
+        first, *others = columns
         names = [name.strip() for name in without_markup(joined(first.texts)).split("=")]
         if len(names) < 2 or not all(map(self.vocabulary.is_symbol, names)):
-            return strips
+            return columns
         blank = replace(first.stack[-1], text="")
         above = (blank,) * (len(first.stack) - 1)
         return [replace(first, stack=(*above, replace(blank, text=x))) for x in names] + others
 
-    def parted(self, strips: list[Strip]) -> list[list[Strip]]:
+    def parted(self, columns: list[PanelColumn]) -> list[list[PanelColumn]]:
         """Cut where the columns that set the rows start again, after some results."""
-        shared = [strip for strip in strips if strip.position is None]
-        strips = strips[len(shared) :]
-        sets_rows = [self._sets_rows(strip) for strip in strips]
-        leads = [sets or strip.holds_labels for sets, strip in zip(sets_rows, strips, strict=True)]
-        gaps_tell = not all(strip.follows_gap for strip in strips[1:])
+        shared = [column for column in columns if column.position is None]
+        columns = columns[len(shared) :]
+        sets_rows = [self._sets_rows(column) for column in columns]
+        leads = [
+            sets or column.holds_labels for sets, column in zip(sets_rows, columns, strict=True)
+        ]
+        gaps_tell = not all(column.follows_gap for column in columns[1:])
         parts, start = [], 0
-        for at in range(1, len(strips)):
+        for at in range(1, len(columns)):
             if not leads[at] or leads[at - 1] or all(leads[at:]) or not any(leads[start:at]):
                 continue
-            before = {_lowest(strip) for strip in strips[start:at]}
-            again = list(takewhile(leads.__getitem__, range(at, len(strips))))
-            if gaps_tell and any(strips[i].follows_gap for i in again):
-                at = next(i for i in again if strips[i].follows_gap)
-            elif any(sets_rows[i] for i in again) and self._repeats(strips[start:at], strips[at:]):
-                self._refuse_partial_repeat(strips[start:at], [strips[i] for i in again], before)
+            before = {_lowest(column) for column in columns[start:at]}
+            again = list(takewhile(leads.__getitem__, range(at, len(columns))))
+            if gaps_tell and any(columns[i].follows_gap for i in again):
+                at = next(i for i in again if columns[i].follows_gap)
+            elif any(sets_rows[i] for i in again) and self._repeats(
+                columns[start:at], columns[at:]
+            ):
+                self._refuse_partial_repeat(columns[start:at], [columns[i] for i in again], before)
             else:
                 continue
-            parts.append(strips[start:at])
+            parts.append(columns[start:at])
             start = at
-        return [shared + part for part in (*parts, strips[start:])]
+        return [shared + part for part in (*parts, columns[start:])]
 
-    def _repeats(self, left: list[Strip], right: list[Strip]) -> bool:
+    def _repeats(self, left: list[PanelColumn], right: list[PanelColumn]) -> bool:
         """Whether a parameter heads a column on both sides, or a whole heading does."""
-        parameters = {_lowest(strip) for strip in left if self._sets_rows(strip)}
-        headings = {strip.printed for strip in left if not strip.holds_labels}
+        parameters = {_lowest(column) for column in left if self._sets_rows(column)}
+        headings = {column.printed for column in left if not column.holds_labels}
         return _lowest(right[0]) in parameters or any(x.printed in headings for x in right)
 
     def _refuse_partial_repeat(
-        self, left: list[Strip], again: list[Strip], before: set[str]
+        self, left: list[PanelColumn], again: list[PanelColumn], before: set[str]
     ) -> None:
-        repeated = {_lowest(strip) for strip in again}
+        repeated = {_lowest(column) for column in again}
         once = [x for x in left if self._sets_rows(x) and _lowest(x) not in repeated]
         if once and repeated & before:
             raise InputError(
@@ -233,34 +237,36 @@ class _Shaper:
                 "empty column between the two tables"
             )
 
-    def upright(self, strips: list[Strip]) -> list[Strip]:
-        """The strips themselves, or new ones made of their rows if the table is transposed."""
-        labels = list(takewhile(lambda strip: strip.holds_labels, strips))
-        others = strips[len(labels) :]
+    def upright(self, columns: list[PanelColumn]) -> list[PanelColumn]:
+        """The columns themselves, or new ones made of their rows if the table is transposed."""
+        labels = list(takewhile(lambda column: column.holds_labels, columns))
+        others = columns[len(labels) :]
         if not any(x.position is not None for x in labels) or not self._is_transposed(
             labels, others
         ):
-            return strips
-        stacks = list(zip(*(strip.as_above for strip in labels), strict=True))
+            return columns
+        stacks = list(zip(*(column.as_above for column in labels), strict=True))
         turned = self._turned_header(labels, others)
         for row, stack in enumerate(stacks):
-            entries = tuple(strip.entries[row] for strip in others)
-            turned.append(Strip(joined(e.text for e in stack), stack, entries, len(turned)))
+            entries = tuple(column.entries[row] for column in others)
+            turned.append(PanelColumn(joined(e.text for e in stack), stack, entries, len(turned)))
         return turned
 
-    def _is_transposed(self, labels: list[Strip], others: list[Strip]) -> bool:
-        if not others or any(strip.holds_labels for strip in others):
+    def _is_transposed(self, labels: list[PanelColumn], others: list[PanelColumn]) -> bool:
+        if not others or any(column.holds_labels for column in others):
             return False
-        if all(_value_tiers(strip) for strip in others):
+        if all(_value_tiers(column) for column in others):
             return True
-        if any(self._read(strip.texts).name for strip in others):
+        if any(self._read(column.texts).name for column in others):
             return False
-        texts = {entry.text for strip in labels for entry in strip.entries}
+        texts = {entry.text for column in labels for entry in column.entries}
         return any(self._read([text]).name for text in texts)
 
-    def _turned_header(self, labels: list[Strip], others: list[Strip]) -> list[Strip]:
+    def _turned_header(
+        self, labels: list[PanelColumn], others: list[PanelColumn]
+    ) -> list[PanelColumn]:
         """Each line of a transposed table's header, as a column."""
-        turned: list[Strip] = []
+        turned: list[PanelColumn] = []
         name: tuple[Entry, ...] = ()
         for tier in range(len(others[0].stack)):
             entries = tuple(replace(x.stack[tier], is_blank=not x.stack[tier].text) for x in others)
@@ -272,23 +278,25 @@ class _Shaper:
                 if stack and (corner := self._corner(stack[-1].text)):
                     stack = (replace(stack[-1], text=corner[1]),)
                 stack = name or stack
-                turned.append(Strip(joined(e.text for e in stack), stack, entries, len(turned)))
+                turned.append(
+                    PanelColumn(joined(e.text for e in stack), stack, entries, len(turned))
+                )
                 name = ()
         return turned
 
-    def with_values_named(self, strips: list[Strip]) -> list[Strip]:
+    def with_values_named(self, columns: list[PanelColumn]) -> list[PanelColumn]:
         """Turn each bare value in the header into a setting, if something names it."""
-        valued = [strip for strip in strips if _value_tiers(strip)]
+        valued = [column for column in columns if _value_tiers(column)]
         if not valued:
-            return [self._without_corner(strips[0]), *strips[1:]]
-        first = strips.index(valued[0])
+            return [self._without_corner(columns[0]), *columns[1:]]
+        first = columns.index(valued[0])
         names: dict[int, str] = {}
         if first:
-            side, names = self._names_beside(strips[first - 1], _value_tiers(valued[0]))
-            strips = [*strips[: first - 1], side, *strips[first:]]
-        return [self._named(strip, names) for strip in strips]
+            side, names = self._names_beside(columns[first - 1], _value_tiers(valued[0]))
+            columns = [*columns[: first - 1], side, *columns[first:]]
+        return [self._named(column, names) for column in columns]
 
-    def _without_corner(self, side: Strip) -> Strip:
+    def _without_corner(self, side: PanelColumn) -> PanelColumn:
         r"""Under ``λ\μ`` stands λ, also where the other headings spell out ``μ=0.8``."""
         corners = (self._corner(text) if "\\" in text else None for text in side.texts)
         stack = (
@@ -297,7 +305,9 @@ class _Shaper:
         )
         return replace(side, stack=tuple(stack))
 
-    def _names_beside(self, side: Strip, tiers: list[int]) -> tuple[Strip, dict[int, str]]:
+    def _names_beside(
+        self, side: PanelColumn, tiers: list[int]
+    ) -> tuple[PanelColumn, dict[int, str]]:
         """The column left of some values without the names that are theirs, and those names."""
         stack, names = list(side.stack), {}
         for tier, entry in enumerate(stack):
@@ -316,9 +326,9 @@ class _Shaper:
         stack = [replace(entry, text=entry.text.strip("↓ ")) for entry in stack]
         return replace(side, stack=tuple(stack)), names
 
-    def _named(self, strip: Strip, names: dict[int, str]) -> Strip:
-        stack = list(strip.stack)
-        for tier in _value_tiers(strip):
+    def _named(self, column: PanelColumn, names: dict[int, str]) -> PanelColumn:
+        stack = list(column.stack)
+        for tier in _value_tiers(column):
             name = names.get(tier, "")
             above = [at for at in range(tier) if stack[at].text]
             if not name and above and self._is_parameter(stack[above[-1]].text):
@@ -332,11 +342,11 @@ class _Shaper:
                     value = apply_scales(value, text, heading.scales, heading.name, self.vocabulary)
                     text = plain_number(value)
                 stack[tier] = replace(stack[tier], text=f"{heading.name}={text}")
-        return replace(strip, stack=tuple(stack))
+        return replace(column, stack=tuple(stack))
 
     def _is_parameter(self, text: str) -> bool:
         heading = self._read([text.strip("↓→ ")])
-        return heading.name in self.vocabulary.settable and not heading.unread
+        return heading.name in self.vocabulary.settable and not heading.unknown
 
     def _corner(self, text: str) -> tuple[str, str] | None:
         r"""What a corner such as ``λ\μ`` or ``μ→ λ↓`` calls the rows, and the columns."""
@@ -354,12 +364,12 @@ class _Shaper:
         return None
 
 
-def _value_tiers(strip: Strip) -> list[int]:
+def _value_tiers(column: PanelColumn) -> list[int]:
     """The lines of the header in which a column has only a number, and not a scale."""
     return [
         tier
-        for tier, text in enumerate(strip.texts)
-        if is_bare_number(text) and not (any(strip.texts[:tier]) and _is_common_factor(text))
+        for tier, text in enumerate(column.texts)
+        if is_bare_number(text) and not (any(column.texts[:tier]) and _is_common_factor(text))
     ]
 
 
@@ -368,5 +378,5 @@ def _is_common_factor(text: str) -> bool:
     return bool(re.fullmatch(r"1\.0+e[-+][0-9]{2,3}", text))
 
 
-def _lowest(strip: Strip) -> str:
-    return next((text for text in reversed(strip.texts) if text), "")
+def _lowest(column: PanelColumn) -> str:
+    return next((text for text in reversed(column.texts) if text), "")

@@ -1,7 +1,7 @@
 """What a heading, a row's label or a title says, in the names of a model.
 
 A phrase is read from left to right. Each piece of it is a name, a setting such as ``μ = 0.8``,
-a scale, a unit or a filler such as "of the system". Every other piece is kept as *unread*, for
+a scale, a unit or a filler such as "of the system". Every other piece is kept as *unknown*, for
 the caller to refuse or to warn about.
 """
 
@@ -113,7 +113,7 @@ class Phrase:
         Whether it says "steady state", or sets the time to infinity.
     is_case : bool
         Whether it holds a label such as "Case 2", which tells it from others but sets nothing.
-    unread : list of str
+    unknown : list of str
         The words and signs that are none of these.
     faults : dict of str to str
         Why a setting could not be read, by the name that it sets.
@@ -130,7 +130,7 @@ class Phrase:
     units: list[str] = field(default_factory=list)
     is_long_run: bool = False
     is_case: bool = False
-    unread: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
     faults: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -178,10 +178,10 @@ class _Reader:
 
     def read(self) -> Phrase:
         if _NEGATED.match(self.text) and self.at == 0:
-            self._take_unread()
+            self._take_unknown()
         while self.at < len(self.text):
             if not (self._skip(_PUNCTUATION) or self._take_known() or self._skip(_FILLER)):
-                self._take_unread()
+                self._take_unknown()
         return self.phrase
 
     def _skip(self, pattern: re.Pattern[str]) -> str:
@@ -253,19 +253,19 @@ class _Reader:
             alike = [x for x in self.vocabulary.settable if key_of(x) == key_of(spelling)]
             name = alike[0] if len(alike) == 1 else name
         if _PRIME.match(self.text, self.at) and "'" not in before:
-            self.phrase.unread.append(spelling + self._skip(_PRIME))
+            self.phrase.unknown.append(spelling + self._skip(_PRIME))
         elif name is None:
             self.phrase.variants.append(str(self.vocabulary.variant(spelling)))
             self._skip(_AFTER_A_VARIANT)
         elif name in self.vocabulary.measures:
             if _WITH.search(before[-_LONGEST_WORD:]) or _AS_A_FIELD.match(self.text, self.at):
-                self.phrase.unread.append(spelling)
+                self.phrase.unknown.append(spelling)
             else:
                 self.phrase.mentions.append((name, spelling))
                 self._skip(_AFTER_BUSY)
                 self._take_argument(name, spelling)
         elif name == TIME and self._is_another_time(spelling, before):
-            self.phrase.unread.append(spelling)
+            self.phrase.unknown.append(spelling)
         elif self._skip(_EQUALS) or (spelling != "a" and self._skip(_EQUALS_IN_WORDS)):
             if _IN_A_FORMULA.search(before[-_LONGEST_WORD:]):
                 self.phrase.faults[name] = f"sets a formula in {name}, and not {name} itself"
@@ -275,7 +275,7 @@ class _Reader:
 
     def _is_another_time(self, spelling: str, before: str) -> bool:
         """Whether the word "time" ends the name of a duration, such as "repair time"."""
-        last = self.phrase.unread[-1] if self.phrase.unread else ""
+        last = self.phrase.unknown[-1] if self.phrase.unknown else ""
         follows_word = last.isalpha() and before.rstrip().endswith(last)
         return spelling != TIME and follows_word and not _BEFORE_THE_TIME.fullmatch(last)
 
@@ -355,16 +355,16 @@ class _Reader:
         else:
             self.phrase.faults[name] = str(unknown(VARIANT, word, self.vocabulary.model.variants))
 
-    def _take_unread(self) -> None:
+    def _take_unknown(self) -> None:
         word = self._skip(_TOKEN)
         if not word[0].isalpha() or not self._skip(_EQUALS):
-            self.phrase.unread.append(word)
+            self.phrase.unknown.append(word)
             return
         # An unknown word before an equals sign may end a description, as in "repair rate = 2".
-        words = [*self.phrase.unread[-1:], word]
+        words = [*self.phrase.unknown[-1:], word]
         described = self.vocabulary.described_by(" ".join(words)) if len(words) > 1 else []
         if len(described) == 1:
-            self.phrase.unread.pop()
+            self.phrase.unknown.pop()
             self._take_value(described)
         else:
             self.phrase.faults[word] = str(unknown("parameter", word, self.vocabulary.settable))

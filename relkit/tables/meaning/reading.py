@@ -15,19 +15,19 @@ from relkit.tables.meaning import doubts
 from relkit.tables.meaning.draft import Draft, Result, Row
 from relkit.tables.meaning.headings import read_heading
 from relkit.tables.meaning.labels import read_labels
-from relkit.tables.meaning.legends import (
-    PARAMETER_LIST,
-    TITLE,
-    Legend,
-    carried_over,
-    left_out,
-    legends_of,
-)
 from relkit.tables.meaning.other_tables import has_results, parameter_list
 from relkit.tables.meaning.panels import Panel, find_panels
 from relkit.tables.meaning.results import apply_base_case, read_results
 from relkit.tables.meaning.roles import assign_roles
 from relkit.tables.meaning.rows import read_parameter_columns
+from relkit.tables.meaning.text_lines import (
+    PARAMETER_LIST,
+    TITLE,
+    TextLine,
+    carried_over,
+    left_out,
+    text_lines_of,
+)
 from relkit.tables.meaning.titles import MEASURE_FLAG, read_title, title_measure
 from relkit.tables.names import Vocabulary, find_name
 from relkit.tables.regions.finding import Region
@@ -102,7 +102,7 @@ class _Found:
 
     panel: Panel
     region: Region
-    legends: list[Legend]
+    lines: list[TextLine]
 
 
 def read_regions(regions: Sequence[Region], model: Model, measure: str | None) -> Joined:
@@ -144,25 +144,25 @@ def read_regions(regions: Sequence[Region], model: Model, measure: str | None) -
 
 
 def _read_panel(table: _Found, vocabulary: Vocabulary, measure: str | None) -> Draft:
-    panel, region, legends = table.panel, table.region, table.legends
-    named = title_measure(legends, vocabulary, measure).measures
-    mentioned = [name for each in reversed(legends) for name in each.phrase.names]
+    panel, region, lines = table.panel, table.region, table.lines
+    named = title_measure(lines, vocabulary, measure).measures
+    mentioned = [name for each in reversed(lines) for name in each.phrase.names]
     draft = Draft(
         source=region.source,
         vocabulary=vocabulary,
         parts=assign_roles(panel, region.source, vocabulary, next(iter(named), None), mentioned),
-        rows=[Row(entry.line) for entry in panel.strips[-1].entries],
+        rows=[Row(entry.line) for entry in panel.columns[-1].entries],
         notes=list(panel.notes),
     )
     doubts.question_column_numbers(draft)
     read_parameter_columns(draft)
     read_labels(draft)
     apply_base_case(draft)
-    read_results(draft, read_title(legends, region, draft, measure))
+    read_results(draft, read_title(lines, region, draft, measure))
     doubts.refuse_columns_alike(draft)
     doubts.refuse_rows_alike(draft)
     doubts.warn_of_headings(draft)
-    if any(each.is_binding and each.phrase.is_long_run for each in legends):
+    if any(each.is_binding and each.phrase.is_long_run for each in lines):
         doubts.warn_of_times_under_long_run(draft)
     return draft
 
@@ -179,27 +179,27 @@ def _tables_of_results(
 ) -> list[_Found]:
     """Each panel with the lines that speak of it. Lists of parameters are among those lines."""
     found: list[_Found] = []
-    legends: list[Legend] = []
-    lists: list[Legend] = []
+    lines: list[TextLine] = []
+    lists: list[TextLine] = []
     for region in regions:
         _refuse_one_cell_a_line(region, vocabulary)
         warnings += region.warnings
-        legends = legends_of(region, legends, vocabulary)
-        has_measure = bool(title_measure(legends, vocabulary, measure).measures)
+        lines = text_lines_of(region, lines, vocabulary)
+        has_measure = bool(title_measure(lines, vocabulary, measure).measures)
         panels = find_panels(region, vocabulary)
         for panel in panels:
             if len(regions) == len(panels) == 1 or has_results(panel, vocabulary, has_measure):
-                found.append(_Found(panel, region, [*lists, *legends]))
+                found.append(_Found(panel, region, [*lists, *lines]))
             elif listed := parameter_list(panel, vocabulary):
                 lists += listed
             else:
-                names = quote(", ".join(strip.printed for strip in panel.strips))
+                names = quote(", ".join(column.printed for column in panel.columns))
                 warnings.append(f"{_place(region)}: the table of {names} has no measure: left out")
     if not found or not lists:
         return found
-    if not any(each.origin == PARAMETER_LIST for each in found[-1].legends):
-        return [replace(each, legends=[*lists, *each.legends]) for each in found]
-    late = (each.text for each in lists if each not in found[-1].legends)
+    if not any(each.origin == PARAMETER_LIST for each in found[-1].lines):
+        return [replace(each, lines=[*lists, *each.lines]) for each in found]
+    late = (each.text for each in lists if each not in found[-1].lines)
     warnings += [f"{regions[0].source}, line {x.line}: left out: {quote(x.words)}" for x in late]
     return found
 
@@ -207,15 +207,15 @@ def _tables_of_results(
 def _unused_text(tables: Sequence[_Found], drafts: Sequence[Draft]) -> list[str]:
     """Warnings of what titles and notes say to no effect, and of settings that end."""
     used = {name for draft in drafts for name in draft.used}
-    legends = {id(each): each for table in tables for each in table.legends}
-    warnings = [left_out(each, used, drafts[0].source) for each in legends.values()]
+    lines = {id(each): each for table in tables for each in table.lines}
+    warnings = [left_out(each, used, drafts[0].source) for each in lines.values()]
     for before, table, draft in zip(tables, tables[1:], drafts[1:], strict=False):
-        warnings += carried_over(table.legends, before.legends, draft.source)
-        is_untitled = table.legends == before.legends and table.region is not before.region
-        if is_untitled and any(x.origin == TITLE and x.phrase.sets for x in table.legends):
+        warnings += carried_over(table.lines, before.lines, draft.source)
+        is_untitled = table.lines == before.lines and table.region is not before.region
+        if is_untitled and any(x.origin == TITLE and x.phrase.sets for x in table.lines):
             place = _place(table.region)
             warnings.append(f"{place}: this table has no title, and keeps the settings of the last")
-        set_before = {name for x in before.legends if x.is_binding for name in x.phrase.values}
+        set_before = {name for x in before.lines if x.is_binding for name in x.phrase.values}
         if ended := ", ".join(sorted(set_before - draft.used)):
             warnings.append(f"{_place(table.region)}: this table has the model's own {ended} again")
     return [warning for warning in warnings if warning]
@@ -227,9 +227,9 @@ def _place(region: Region) -> str:
 
 def _column_readings(draft: Draft) -> list[ColumnReading]:
     return [
-        ColumnReading(part.strip.printed, ", ".join(dict.fromkeys(part.read_as)) or IGNORED)
+        ColumnReading(part.column.printed, ", ".join(dict.fromkeys(part.read_as)) or IGNORED)
         for part in draft.parts
-        if part.strip.position is not None
+        if part.column.position is not None
     ]
 
 
@@ -239,7 +239,7 @@ def _refuse_one_cell_a_line(region: Region, vocabulary: Vocabulary) -> None:
     texts = [*region.above, *(text for lines in region.subheadings.values() for text in lines)]
     headings = [read_heading([text.words], vocabulary) for text in texts]
     own = read_heading(region.header, vocabulary).name
-    names = {each.name for each in headings if each.name and not each.unread} - {own}
+    names = {each.name for each in headings if each.name and not each.unknown} - {own}
     if names or own in vocabulary.settable:
         raise InputError(
             f"{_place(region)}: one cell a line, as some PDF viewers paste a table, so it could "

@@ -30,7 +30,7 @@ def apply_base_case(draft: Draft) -> None:
         for part in parts[1:]:
             if unsaid := [x for x in changed if x not in (*part.heading.sets, *draft.settings)]:
                 draft.warnings.append(
-                    f"column {quote(part.strip.printed)} does not take its {', '.join(unsaid)} "
+                    f"column {quote(part.column.printed)} does not take its {', '.join(unsaid)} "
                     "from the first column"
                 )
 
@@ -45,18 +45,18 @@ def read_results(draft: Draft, title: Title) -> None:
     for part in draft.with_role(Role.RESULTS):
         for indexes in groups.values():
             _read_group(part, indexes, title, draft)
-        if not any(entry.text for entry in part.strip.entries):
-            draft.warnings.append(f"column {quote(part.strip.printed)} has no values")
+        if not any(entry.text for entry in part.column.entries):
+            draft.warnings.append(f"column {quote(part.column.printed)} has no values")
 
 
 def _read_group(part: Part, indexes: list[int], title: Title, draft: Draft) -> None:
     row = draft.rows[indexes[0]]
-    with located(draft.place(part.strip)):
+    with located(draft.place(part.column)):
         column = _column(part, row, title, draft)
     own_scales = part.heading.scales or (row.subject.scales if row.subject else [])
     scales = own_scales or title.scales.get(column.measure, [])
-    strip = replace(part.strip, entries=tuple(part.strip.entries[at] for at in indexes))
-    strip, scale = scaled(strip, scales, column.measure, draft)
+    printed = replace(part.column, entries=tuple(part.column.entries[at] for at in indexes))
+    printed, scale = scaled(printed, scales, column.measure, draft)
     column = replace(column, scale=scale)
     if scale != 1 and any(each.is_reversible or each.text[0] in "×x" for each in scales):
         column = replace(column, other_scale=1 / scale)
@@ -69,9 +69,9 @@ def _read_group(part: Part, indexes: list[int], title: Title, draft: Draft) -> N
         part.read_as.append(replace(column, linked={**column.linked, TIME: "inf"}).read_as)
     else:
         part.read_as.append(column.read_as)
-    for index, entry in zip(indexes, strip.entries, strict=True):
+    for index, entry in zip(indexes, printed.entries, strict=True):
         if entry.text:
-            place = draft.place(strip, entry)
+            place = draft.place(printed, entry)
             draft.results.append(Result(index, column, _number(entry, place), place))
 
 
@@ -94,11 +94,11 @@ def _column(part: Part, row: Row, title: Title, draft: Draft) -> Column:
         raise InputError(f"{measure} needs a time; add a column t, or write {measure}[t=5]")
     labels = [subject.own.text] if subject else []
     return Column(
-        header=" ".join([*labels, *row.choices.values(), part.strip.printed]),
+        header=" ".join([*labels, *row.choices.values(), part.column.printed]),
         measure=measure,
         fixed=fixed,
         linked={name: _variable(name, text, draft) for name, text in links.items()},
-        position=part.strip.position or 0,
+        position=part.column.position or 0,
         timed=timed,
         choices=title.choices | row.choices | heading.choices,
     )

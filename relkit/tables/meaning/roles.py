@@ -11,7 +11,7 @@ from enum import Enum
 
 from relkit.errors import InputError, located, quote, suggest
 from relkit.tables.meaning.headings import Heading, read_heading
-from relkit.tables.meaning.panels import Panel, Strip
+from relkit.tables.meaning.panels import Panel, PanelColumn
 from relkit.tables.meaning.phrases import Phrase, is_bare_number
 from relkit.tables.names import TIME, Vocabulary, key_of
 
@@ -37,7 +37,7 @@ class Part:
 
     Attributes
     ----------
-    strip : Strip
+    column : PanelColumn
     heading : Heading
     role : Role
     name : str or None
@@ -46,7 +46,7 @@ class Part:
         What the later steps make of it, for the reading. It is empty if it is left out.
     """
 
-    strip: Strip
+    column: PanelColumn
     heading: Heading
     role: Role
     name: str | None = None
@@ -60,17 +60,17 @@ def assign_roles(
 
     `measure` is one that a title or the user names. A refusal suggests the names `in_title` first.
     """
-    parts = [_part(strip, source, vocabulary) for strip in panel.strips]
+    parts = [_part(column, source, vocabulary) for column in panel.columns]
     _find_variables(parts, vocabulary)
     _find_values(parts, vocabulary, has_measure=bool(measure))
     for part in parts:
         if part.role in (Role.SETTING, Role.RESULTS):
-            if not part.strip.printed and part.strip.position is not None:
+            if not part.column.printed and part.column.position is not None:
                 raise InputError(
-                    f"{source}: column {part.strip.position + 1} holds numbers but has no header; "
+                    f"{source}: column {part.column.position + 1} holds numbers but has no header; "
                     "name it, or in a grid write the corner as ROWS\\COLUMNS"
                 )
-            with located(f"{source}, column {quote(part.strip.printed)}"):
+            with located(f"{source}, column {quote(part.column.printed)}"):
                 _check(part, parts, vocabulary, measure, in_title)
     if measure:
         _refuse_values_or_results(parts, source, measure)
@@ -83,41 +83,41 @@ def _refuse_values_or_results(parts: list[Part], source: str, measure: str) -> N
     says_nothing = first.role is Role.RESULTS and not (first.name or first.heading.sets)
     if says_nothing and others and all(part.role is Role.SETTING for part in others):
         raise InputError(
-            f"{source}, column {quote(first.strip.printed)}: could hold results, or values of "
+            f"{source}, column {quote(first.column.printed)}: could hold results, or values of "
             f"{others[0].name}; head it {measure} or Value"
         )
 
 
-def _part(strip: Strip, source: str, vocabulary: Vocabulary) -> Part:
-    if any(text.startswith("#") for text in strip.texts):
-        return Part(strip, Heading(None, Phrase(""), []), Role.IGNORED)
-    with located(f"{source}, column {quote(strip.printed)}"):
-        heading = read_heading(strip.texts, vocabulary)
-    name, texts = heading.name, [entry.text for entry in strip.entries if entry.text]
-    if strip.holds_labels and all("=" in text for text in texts):
-        return Part(strip, heading, Role.LABELS, name)
+def _part(column: PanelColumn, source: str, vocabulary: Vocabulary) -> Part:
+    if any(text.startswith("#") for text in column.texts):
+        return Part(column, Heading(None, Phrase(""), []), Role.IGNORED)
+    with located(f"{source}, column {quote(column.printed)}"):
+        heading = read_heading(column.texts, vocabulary)
+    name, texts = heading.name, [entry.text for entry in column.entries if entry.text]
+    if column.holds_labels and all("=" in text for text in texts):
+        return Part(column, heading, Role.LABELS, name)
     if name in vocabulary.measures:
-        return Part(strip, heading, Role.RESULTS, name)
+        return Part(column, heading, Role.RESULTS, name)
     if name in vocabulary.settable:
-        return Part(strip, heading, Role.SETTING, name)
-    if strip.holds_labels or (not texts and not heading.sets):
-        return Part(strip, heading, Role.LABELS, name)
+        return Part(column, heading, Role.SETTING, name)
+    if column.holds_labels or (not texts and not heading.sets):
+        return Part(column, heading, Role.LABELS, name)
     counting = [[str(start + n) for n in range(len(texts))] for start in (0, 1)]
-    if _SERIAL.fullmatch(key_of(strip.printed)) and [x.rstrip(".") for x in texts] in counting:
-        return Part(strip, heading, Role.SERIAL)
-    return Part(strip, heading, Role.RESULTS)
+    if _SERIAL.fullmatch(key_of(column.printed)) and [x.rstrip(".") for x in texts] in counting:
+        return Part(column, heading, Role.SERIAL)
+    return Part(column, heading, Role.RESULTS)
 
 
 def _find_variables(parts: list[Part], vocabulary: Vocabulary) -> None:
     """Let a column such as ``x`` set a variable, where a heading has ``mtsf[mu=x]``."""
     linked = {key_of(text) for part in parts for text in part.heading.links.values()}
     for part in parts:
-        stem = part.heading.own.unread
+        stem = part.heading.own.unknown
         if part.name is None and part.role in (Role.RESULTS, Role.SERIAL):
             for text in (part.heading.own.text, " ".join(stem)):
                 if text and key_of(text) in linked:
                     part.role, part.name = Role.SETTING, text
-                    part.heading.unread.clear()
+                    part.heading.unknown.clear()
 
 
 def _find_values(parts: list[Part], vocabulary: Vocabulary, has_measure: bool) -> None:
@@ -126,21 +126,21 @@ def _find_values(parts: list[Part], vocabulary: Vocabulary, has_measure: bool) -
     if not unnamed or not _VARIED.fullmatch(key_of(unnamed[0].heading.own.text)):
         return
     values, after = unnamed[0], parts[parts.index(unnamed[0]) + 1 :]
-    labels = [x.strip for x in parts[: parts.index(values)] if x.role is Role.LABELS]
-    texts = {entry.text for strip in labels for entry in strip.entries if entry.text}
+    labels = [x.column for x in parts[: parts.index(values)] if x.role is Role.LABELS]
+    texts = {entry.text for column in labels for entry in column.entries if entry.text}
     if after and any(read_heading([x], vocabulary).name in vocabulary.settable for x in texts):
         values.role = Role.VALUE  # each row's label names the parameter
-    elif after and values.strip.printed and all(part.role is Role.SETTING for part in after):
+    elif after and values.column.printed and all(part.role is Role.SETTING for part in after):
         over = {name for part in after for p in part.heading.phrases for name in p.names}
         if has_measure or over & set(vocabulary.measures):  # each column's heading names it
             values.role, values.name = Role.SETTING, "x"
-            values.heading.unread.clear()
+            values.heading.unknown.clear()
             for part in after:
                 named = [
                     n for p in part.heading.phrases for n in p.names if n in vocabulary.measures
                 ]
                 part.heading.links[str(part.name)] = "x"
-                part.heading.unread_above.clear()
+                part.heading.unknown_above.clear()
                 part.role, part.name = Role.RESULTS, next(iter(named), None)
 
 
@@ -155,15 +155,15 @@ def _check(
     heading = part.heading
     # A line of headings in relkit's own form says all, so other header lines need not be read.
     is_explicit = any(each.heading.own.is_explicit for each in parts)
-    values = [text for text in heading.unread if is_bare_number(text)]
-    if is_explicit and part.name and not values and heading.own.text not in heading.unread:
-        heading.unread_above += heading.unread
-        heading.unread.clear()
+    values = [text for text in heading.unknown if is_bare_number(text)]
+    if is_explicit and part.name and not values and heading.own.text not in heading.unknown:
+        heading.unknown_above += heading.unknown
+        heading.unknown.clear()
     if part.role is Role.SETTING and heading.own.sets:
         raise InputError(f"{part.name} is not a measure, so it takes no settings in brackets")
     if heading.faults and heading.own.is_explicit:
         raise InputError(heading.faults[0])
-    if not (heading.faults or heading.unread):
+    if not (heading.faults or heading.unknown):
         return
     taken = [str(each.name) for each in parts if each.role is Role.SETTING]
     parameters = vocabulary.model.parameters
@@ -190,9 +190,9 @@ def _cause(part: Part, vocabulary: Vocabulary) -> str:
     heading = part.heading
     if heading.faults:
         return heading.faults[0]
-    text = heading.unread[0]
+    text = heading.unknown[0]
     if part.name or len(heading.phrases) > 1:
-        words = " ".join(word for x in heading.phrases if x.text == text for word in x.unread)
+        words = " ".join(word for x in heading.phrases if x.text == text for word in x.unknown)
         return f"{quote(words or text)} is not a parameter or measure of the model"
     if len(described := vocabulary.described_by(text)) > 1:
         return f"could mean {' or '.join(described)}; write the one that it is"

@@ -11,7 +11,7 @@ from itertools import combinations
 from relkit.errors import InputError, located, quote
 from relkit.tables.columns import with_scale
 from relkit.tables.meaning.draft import Draft, Row
-from relkit.tables.meaning.panels import Strip
+from relkit.tables.meaning.panels import PanelColumn
 from relkit.tables.meaning.phrases import read_phrase
 from relkit.tables.meaning.roles import Role
 from relkit.tables.meaning.scaling import scaled
@@ -22,20 +22,20 @@ from relkit.tables.numbers import is_relative_change, is_too_long, read_setting,
 def read_parameter_columns(draft: Draft) -> None:
     """Give each row the values in its parameter columns."""
     parts = draft.with_role(Role.SETTING)
-    _refuse_doubtful_blanks([part.strip for part in parts], draft)
+    _refuse_doubtful_blanks([part.column for part in parts], draft)
     for part in parts:
         name = str(part.name)
         if name in draft.settings:
             raise InputError(f"{draft.source}: two columns set {name}")
-        strip, scale = scaled(part.strip, part.heading.scales, name, draft)
-        for row, entry in zip(draft.rows, strip.as_above, strict=True):
-            with located(draft.place(strip, entry)):
+        column, scale = scaled(part.column, part.heading.scales, name, draft)
+        for row, entry in zip(draft.rows, column.as_above, strict=True):
+            with located(draft.place(column, entry)):
                 _set(row, name, entry.stored or entry.text, scale, draft.vocabulary)
-        draft.settings[name] = strip.printed
+        draft.settings[name] = column.printed
         part.read_as.append(with_scale(name, scale))
-        if any(entry.is_blank for entry in strip.entries):
-            draft.notes.append(f'A blank under {quote(strip.printed)} means "as above".')
-        if any(entry.stored for entry in strip.entries):
+        if any(entry.is_blank for entry in column.entries):
+            draft.notes.append(f'A blank under {quote(column.printed)} means "as above".')
+        if any(entry.stored for entry in column.entries):
             draft.notes.append(f"{name} has the values that the workbook stores, not those shown.")
 
 
@@ -56,16 +56,16 @@ def _set(row: Row, name: str, text: str, scale: Fraction, vocabulary: Vocabulary
         )
 
 
-def _refuse_doubtful_blanks(strips: Sequence[Strip], draft: Draft) -> None:
+def _refuse_doubtful_blanks(columns: Sequence[PanelColumn], draft: Draft) -> None:
     """Refuse blanks that do not nest as groups do, where "as above" is not the first value."""
-    blanks = [{at for at, entry in enumerate(x.entries) if entry.is_blank} for x in strips]
+    blanks = [{at for at, entry in enumerate(x.entries) if entry.is_blank} for x in columns]
     if all(one <= other or other <= one for one, other in combinations(blanks, 2)):
         return
-    for strip in strips:
-        first = strip.entries[0].text
-        for entry, above in zip(strip.entries, strip.as_above, strict=True):
+    for column in columns:
+        first = column.entries[0].text
+        for entry, above in zip(column.entries, column.as_above, strict=True):
             if entry.is_blank and read_setting(above.text) != read_setting(first):
                 raise InputError(
-                    f"{draft.place(strip, entry)}: empty, which could mean {above.text} as "
+                    f"{draft.place(column, entry)}: empty, which could mean {above.text} as "
                     f"above or {first} as in the first row; write the value in"
                 )

@@ -13,10 +13,10 @@ from relkit.errors import InputError, quote
 from relkit.model.expression import plain_number
 from relkit.tables.meaning.draft import Draft
 from relkit.tables.meaning.headings import DERIVED
-from relkit.tables.meaning.legends import HEADER, Legend
 from relkit.tables.meaning.phrases import Phrase, read_phrase
 from relkit.tables.meaning.roles import Role
 from relkit.tables.meaning.scales import Scale
+from relkit.tables.meaning.text_lines import HEADER, TextLine
 from relkit.tables.names import VARIANT, Vocabulary
 from relkit.tables.regions.finding import Region, Text
 
@@ -56,14 +56,14 @@ class Title:
     scales: dict[str, list[Scale]] = field(default_factory=dict)
 
 
-def title_measure(legends: Sequence[Legend], vocabulary: Vocabulary, given: str | None) -> Title:
+def title_measure(lines: Sequence[TextLine], vocabulary: Vocabulary, given: str | None) -> Title:
     """The measure that the user has `given`, or else those of the nearest title that has any."""
     if given:
         return Title([given], MEASURE_FLAG)
-    for each in reversed(legends):
+    for each in reversed(lines):
         phrase = each.phrase
         # In a sentence, a lone A is the article or a component, and not the availability.
-        names = [name for name, spelt in phrase.mentions if len(spelt) > 1 or not phrase.unread]
+        names = [name for name, spelt in phrase.mentions if len(spelt) > 1 or not phrase.unknown]
         measures = [name for name in dict.fromkeys(names) if name in vocabulary.measures]
         if not (measures and each.is_binding):
             continue
@@ -76,22 +76,22 @@ def title_measure(legends: Sequence[Legend], vocabulary: Vocabulary, given: str 
 
 
 def read_title(
-    legends: Sequence[Legend], region: Region, draft: Draft, measure: str | None
+    lines: Sequence[TextLine], region: Region, draft: Draft, measure: str | None
 ) -> Title:
-    """What the legends set for a panel whose rows have been read.
+    """What the lines set for a panel whose rows have been read.
 
     Raises
     ------
     InputError
         If a setting that matters is not one number, or may not be meant for the whole table.
     """
-    legends = [*legends, *_headings_over_parameters(draft)]
-    title = title_measure(legends, draft.vocabulary, measure)
+    lines = [*lines, *_headings_over_parameters(draft)]
+    title = title_measure(lines, draft.vocabulary, measure)
     passed_over = _set_in_every_cell(draft)
     origins: dict[str, str] = {}
     own_lines = {text.line for text in (*region.above, *region.below)}
     set_here: dict[str, Fraction] = {}
-    for each in (_with_ties_turned(legend, passed_over, draft) for legend in legends):
+    for each in (_with_ties_turned(line, passed_over, draft) for line in lines):
         for name, fault in _faults(each, title, set_here, region, draft.vocabulary).items():
             if name not in passed_over:
                 form = draft.vocabulary.form(
@@ -116,15 +116,15 @@ def read_title(
         for row in draft.rows:
             if name not in row.texts:
                 row.set(name, value)
-    _take_scale([each.phrase for each in legends if each.is_binding], title, draft)
+    _take_scale([each.phrase for each in lines if each.is_binding], title, draft)
     return title
 
 
-def _with_ties_turned(legend: Legend, passed_over: set[str], draft: Draft) -> Legend:
+def _with_ties_turned(line: TextLine, passed_over: set[str], draft: Draft) -> TextLine:
     """Where the cells set λ, ``λ = μ`` can only set μ. A formula in μ becomes a fault of μ."""
-    links, faults = dict(legend.phrase.links), dict(legend.phrase.faults)
+    links, faults = dict(line.phrase.links), dict(line.phrase.faults)
     vocabulary = draft.vocabulary
-    for name, target in legend.phrase.links.items():
+    for name, target in line.phrase.links.items():
         if name not in passed_over:
             continue
         for other in read_phrase(target, vocabulary).names:
@@ -134,12 +134,12 @@ def _with_ties_turned(legend: Legend, passed_over: set[str], draft: Draft) -> Le
                 links[other] = name
             else:
                 faults[other] = f"ties {other} to {name}"
-    return replace(legend, phrase=replace(legend.phrase, links=links, faults=faults))
+    return replace(line, phrase=replace(line.phrase, links=links, faults=faults))
 
 
-def _warn_of_settings_for_one_measure(legend: Legend, draft: Draft) -> None:
+def _warn_of_settings_for_one_measure(line: TextLine, draft: Draft) -> None:
     """A title such as "MTSF (μ = 2) and profit (μ = 3)" may not set the same for every column."""
-    phrase = legend.phrase
+    phrase = line.phrase
     in_table = {part.name for part in draft.with_role(Role.RESULTS)}
     named = {name: spelt for name, spelt in phrase.mentions if name in in_table}
     before, _, after = phrase.text.partition("=")
@@ -147,7 +147,7 @@ def _warn_of_settings_for_one_measure(legend: Legend, draft: Draft) -> None:
     is_between = any(re.search(rf"\b{re.escape(x)}", before) for x in named.values())
     if phrase.values and len(in_table) > 1 and named_after and (is_between or len(named) == 1):
         draft.warnings.append(
-            f"{draft.source}, line {legend.text.line}: the settings in {quote(legend.text.words)} "
+            f"{draft.source}, line {line.text.line}: the settings in {quote(line.text.words)} "
             "are taken for every column; move any that is for one measure to its heading"
         )
 
@@ -166,14 +166,14 @@ def _speaks_of_a_change(phrase: Phrase, spelt: str) -> bool:
     )
 
 
-def _headings_over_parameters(draft: Draft) -> list[Legend]:
+def _headings_over_parameters(draft: Draft) -> list[TextLine]:
     """A heading that also covers the first parameter's column is the panel's own title.
 
     So is a measure's name in the corner, over labels such as ``λ=0.1``.
     """
-    corners = [x for x in draft.parts[:1] if x.role is Role.LABELS and x.read_as and x.strip.stack]
+    corners = [x for x in draft.parts[:1] if x.role is Role.LABELS and x.read_as and x.column.stack]
     return [
-        Legend(Text(part.strip.stack[0].line, phrase.text), phrase, HEADER)
+        TextLine(Text(part.column.stack[0].line, phrase.text), phrase, HEADER)
         for part in draft.with_role(Role.SETTING)[:1] + corners
         for phrase in part.heading.phrases
         if (phrase is not part.heading.own or part.role is Role.LABELS)
@@ -188,20 +188,20 @@ def _set_in_every_cell(draft: Draft) -> set[str]:
 
 
 def _faults(
-    legend: Legend,
+    line: TextLine,
     title: Title,
     set_here: dict[str, Fraction],
     region: Region,
     vocabulary: Vocabulary,
 ) -> dict[str, str]:
     """Why a line's settings cannot be used, by name. Unknown names only get a warning."""
-    phrase, known = legend.phrase, (*vocabulary.settable, *vocabulary.choosable)
+    phrase, known = line.phrase, (*vocabulary.settable, *vocabulary.choosable)
     faults = {name: fault for name, fault in phrase.faults.items() if name in known}
     current = vocabulary.model.values | title.values
     for name, value in phrase.values.items():
-        if not legend.is_binding and value != current.get(name):
+        if not line.is_binding and value != current.get(name):
             faults[name] = f"{name} could be set for the whole table, or not at all"
-        elif legend.origin != HEADER and set_here.get(name, value) != value:
+        elif line.origin != HEADER and set_here.get(name, value) != value:
             faults[name] = f"sets {name} a second time"
         elif region.decimal_mark == "." and name in phrase.with_comma:
             faults[name] = "its comma could be a decimal mark, or divide two values"
@@ -210,7 +210,7 @@ def _faults(
 
 def _take_settings(phrase: Phrase, title: Title, passed_over: set[str]) -> list[str]:
     choices = dict(phrase.choices)
-    if len(phrase.variants) == 1 and not phrase.unread:
+    if len(phrase.variants) == 1 and not phrase.unknown:
         choices[VARIANT] = phrase.variants[0]
     title.values |= {name: x for name, x in phrase.values.items() if name not in passed_over}
     title.links |= {name: x for name, x in phrase.links.items() if name not in passed_over}

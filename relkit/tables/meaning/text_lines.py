@@ -31,7 +31,7 @@ _CONTINUED = re.compile(r"\bcont(inued|inuation|'?d|\.)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Legend:
+class TextLine:
     """A line above or below a table, as read.
 
     Attributes
@@ -55,7 +55,9 @@ class Legend:
         return bool(CAPTION.match(self.text.words))
 
 
-def legends_of(region: Region, earlier: Sequence[Legend], vocabulary: Vocabulary) -> list[Legend]:
+def text_lines_of(
+    region: Region, earlier: Sequence[TextLine], vocabulary: Vocabulary
+) -> list[TextLine]:
     """The lines that speak of a region, the weakest first.
 
     A table with no caption of its own is a further part of the one before. It keeps that one's
@@ -65,16 +67,16 @@ def legends_of(region: Region, earlier: Sequence[Legend], vocabulary: Vocabulary
     above = region.above or ([Text(1, region.title)] if region.title else [])
     captions = [at for at, text in enumerate(above) if CAPTION.match(text.words)]
     start = captions[-1] if captions else 0
-    own = [_legend(text, vocabulary, is_title=at >= start) for at, text in enumerate(above)]
+    own = [_text_line(text, vocabulary, is_title=at >= start) for at, text in enumerate(above)]
     has_caption = any(is_table_caption(text.words) for text in above)
     for text in region.below:
         if COMMENT.match(text.words):
-            own.append(Legend(text, Phrase(text.words), f"line {text.line}", is_binding=False))
+            own.append(TextLine(text, Phrase(text.words), f"line {text.line}", is_binding=False))
         elif text.words.startswith(tuple(region.marks)):
-            own.append(replace(_legend(text, vocabulary, is_title=False), is_binding=False))
+            own.append(replace(_text_line(text, vocabulary, is_title=False), is_binding=False))
         else:
             is_title = not has_caption and is_table_caption(text.words)
-            own.append(_legend(text, vocabulary, is_title=is_title))
+            own.append(_text_line(text, vocabulary, is_title=is_title))
     if any(each.is_caption and not _CONTINUED.search(each.text.words) for each in own):
         return own
     kept = [x for x in earlier if x.is_binding and not _is_of_other_measures(x, own, vocabulary)]
@@ -84,7 +86,9 @@ def legends_of(region: Region, earlier: Sequence[Legend], vocabulary: Vocabulary
     return kept + own
 
 
-def _is_of_other_measures(earlier: Legend, own: Sequence[Legend], vocabulary: Vocabulary) -> bool:
+def _is_of_other_measures(
+    earlier: TextLine, own: Sequence[TextLine], vocabulary: Vocabulary
+) -> bool:
     """Whether an earlier line is like "MTSF for μ = 2", and the table's own like "Profit"."""
     before = set(earlier.phrase.names).intersection(vocabulary.measures)
     titles = (each.phrase for each in own if each.is_binding)
@@ -92,7 +96,7 @@ def _is_of_other_measures(earlier: Legend, own: Sequence[Legend], vocabulary: Vo
     return bool(before and now) and before.isdisjoint(now)
 
 
-def _legend(text: Text, vocabulary: Vocabulary, is_title: bool) -> Legend:
+def _text_line(text: Text, vocabulary: Vocabulary, is_title: bool) -> TextLine:
     words = without_markup(text.words).lstrip("# ")
     phrase = read_phrase(words, vocabulary)
     for name, target in list(phrase.links.items()):
@@ -100,20 +104,20 @@ def _legend(text: Text, vocabulary: Vocabulary, is_title: bool) -> Legend:
             del phrase.links[name]  # "μ = repair rate" says what μ is, and sets nothing
             phrase.mentions.append((name, name))
     if is_title and (len(words) <= _LONGEST_TITLE or CAPTION.match(words)):
-        return Legend(text, phrase, TITLE)
+        return TextLine(text, phrase, TITLE)
     only_sets = bool(phrase.sets or phrase.scales) and not (
-        phrase.unread or FOOTNOTE.match(text.words)
+        phrase.unknown or FOOTNOTE.match(text.words)
     )
     origin = TITLE if only_sets and SUBCAPTION.match(words) else f"line {text.line}"
-    return Legend(text, phrase, origin, is_binding=only_sets)
+    return TextLine(text, phrase, origin, is_binding=only_sets)
 
 
-def carried_over(legends: Sequence[Legend], earlier: Sequence[Legend], source: str) -> list[str]:
+def carried_over(lines: Sequence[TextLine], earlier: Sequence[TextLine], source: str) -> list[str]:
     """A warning, if a table keeps an `earlier` title although its own has words of no meaning."""
-    titles = [each for each in legends if each.origin == TITLE]
+    titles = [each for each in lines if each.origin == TITLE]
     kept = [x for x in titles if x in earlier and (x.phrase.sets or x.phrase.names)]
     own = [x for x in titles if x not in earlier and not _CONTINUED.search(x.text.words)]
-    if not (kept and own) or any(x.phrase.sets or not x.phrase.unread for x in own):
+    if not (kept and own) or any(x.phrase.sets or not x.phrase.unknown for x in own):
         return []
     return [
         f"{source}, line {own[0].text.line}: {quote(own[0].text.words)} is taken as a further part "
@@ -121,20 +125,20 @@ def carried_over(legends: Sequence[Legend], earlier: Sequence[Legend], source: s
     ]
 
 
-def left_out(legend: Legend, used: Collection[str], source: str) -> str | None:
+def left_out(line: TextLine, used: Collection[str], source: str) -> str | None:
     """The warning for a line, if any digit or name in it played no part.
 
     `used` holds the names that the table's columns, rows and titles measure or set.
     """
-    phrase, place = legend.phrase, f"{source}, line {legend.text.line}"
-    if not legend.is_binding:
-        return f"{place}: left out, as text: {quote(legend.text.words)}"
+    phrase, place = line.phrase, f"{source}, line {line.text.line}"
+    if not line.is_binding:
+        return f"{place}: left out, as text: {quote(line.text.words)}"
     if phrase.variants and VARIANT not in used:
         return (
             f"{place}: the variant {phrase.variants[0]} is named but was not used; "
             f"add --variant {phrase.variants[0]} if the table is about it"
         )
-    unused = [word for word in phrase.unread if _MAY_MATTER.search(word)]
+    unused = [word for word in phrase.unknown if _MAY_MATTER.search(word)]
     unused += [name for name in phrase.faults if name not in used]
     if IMAGE in phrase.text:
         unused.append(IMAGE)
@@ -143,4 +147,4 @@ def left_out(legend: Legend, used: Collection[str], source: str) -> str | None:
     if not unused:
         return None
     words = ", ".join(map(quote, list(dict.fromkeys(unused))[:_MOST_WORDS_NAMED]))
-    return f"{place}: no use was made of {words} in {quote(legend.text.words)}"
+    return f"{place}: no use was made of {words} in {quote(line.text.words)}"
