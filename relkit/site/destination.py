@@ -2,30 +2,39 @@
 
 A manifest there lists the files that a build wrote, and only those are ever replaced or removed, so
 a user's own files (a ``CNAME``, say) stay. The folder changes in one short step that Ctrl-C cannot
-cut in two.
+cut in two. If a file cannot be replaced in that step, as on Windows while it is open, those before
+it are put back.
 """
 
 import json
+import secrets
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from relkit.errors import InputError
-from relkit.files import write_file
+from relkit.errors import InputError, RunError
 
 MANIFEST = ".relkit-site.json"
+ASIDE = ".relkit-next"  # within the site's folder, so that a file moves from it in one step
 ENDING_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"  # no system has them all
 
 
 class _Manifest(NamedTuple):
     fingerprint: str
     files: list[str]
+
+
+class _Change(NamedTuple):
+    """An address, with copies of its next content and of its present one. None means no file."""
+
+    name: str
+    new: Path | None
+    old: Path | None
 
 
 @dataclass(frozen=True)
@@ -63,25 +72,60 @@ class Destination:
             The file to copy to each address. Those that are in place already are not touched.
         fingerprint
             What `holds` will be asked for.
+
+        Raises
+        ------
+        RunError
+            If a file cannot be written or removed. The previous site is then whole.
         """
         new, old = sorted(site), self._manifest().files
         self.check(new)
-        changed = [name for name in new if not _same(site[name], self.folder / name)]
-        self.folder.mkdir(parents=True, exist_ok=True)
-        # Copying can fail on a full disk, so it is done before anything is replaced.
-        with tempfile.TemporaryDirectory(dir=self.folder, prefix=".relkit-") as aside:
-            copies = {
-                name: shutil.copyfile(site[name], Path(aside, str(number)))
-                for number, name in enumerate(changed)
-            }
-            with _uninterrupted():
-                self._record(_Manifest(fingerprint="", files=sorted({*old, *new})))
-                for name in set(old) - set(new):
-                    self._remove(name)
-                for name, copy in copies.items():
-                    (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-                    copy.replace(self.folder / name)
-                self._record(_Manifest(fingerprint=fingerprint, files=new))
+        aside = self.folder / ASIDE
+        shutil.rmtree(aside, ignore_errors=True)  # of a build that was killed
+        try:
+            with _naming(self.folder):
+                aside.mkdir(parents=True)
+            # Copying can fail on a full disk, so it is done before anything is replaced.
+            changes = [self._change(name, site.get(name)) for name in sorted({*old, *new})]
+            during = self._manifest_change(_Manifest("", sorted({*old, *new})))
+            after = self._manifest_change(_Manifest(fingerprint, new))
+            with _uninterrupted(), ExitStack() as undo:
+                for change in filter(None, [during, *changes, after]):
+                    with _naming(self.folder / change.name):
+                        self._put(change.name, change.new)
+                    undo.callback(self._put, change.name, change.old)
+                undo.pop_all()
+        finally:
+            shutil.rmtree(aside, ignore_errors=True)
+
+    def _change(self, name: str, source: Path | None) -> _Change | None:
+        """Prepare to give an address the content of `source`, unless it has that already."""
+        target = self.folder / name
+        with _naming(target):
+            old = target.read_bytes() if target.is_file() else None
+            new = source.read_bytes() if source else None
+            return None if new == old else _Change(name, self._aside(new), self._aside(old))
+
+    def _manifest_change(self, manifest: _Manifest) -> _Change:
+        path, content = self.folder / MANIFEST, json.dumps(manifest._asdict(), indent=0)
+        with _naming(path):
+            old = path.read_bytes() if path.is_file() else None
+            return _Change(MANIFEST, self._aside(content.encode()), self._aside(old))
+
+    def _aside(self, content: bytes | None) -> Path | None:
+        if content is None:
+            return None
+        path = self.folder / ASIDE / secrets.token_hex(8)
+        path.write_bytes(content)
+        return path
+
+    def _put(self, name: str, file: Path | None) -> None:
+        """Move a file to an address, or with none, remove what is there."""
+        if file is None:
+            self._remove(name)
+        else:
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            file.replace(self.folder / name)
 
     def _remove(self, name: str) -> None:
         (self.folder / name).unlink(missing_ok=True)
@@ -95,12 +139,16 @@ class Destination:
         except (OSError, ValueError, TypeError):
             return _Manifest(fingerprint="", files=[])
 
-    def _record(self, manifest: _Manifest) -> None:
-        write_file(self.folder / MANIFEST, json.dumps(manifest._asdict(), indent=0))
 
-
-def _same(source: Path, target: Path) -> bool:
-    return target.is_file() and source.read_bytes() == target.read_bytes()
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        advice = " If it is open, close it and build again." * isinstance(error, PermissionError)
+        raise RunError(
+            f"{path} cannot be changed: {error.strerror or error}. The site is as it was.{advice}"
+        ) from None
 
 
 @contextmanager
