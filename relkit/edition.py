@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from relkit.errors import InputError, located, quote, unknown
+from relkit.errors import InputError, located, quote
 from relkit.sources import Sources, find_sources, packaged_sources
 
 #: The settings that every book needs, each with an example.
@@ -157,11 +157,7 @@ def _check_values(edition: Edition) -> None:
         names = value if isinstance(value, list) else [value]
         if not names or not all(isinstance(name, str) and name.strip() for name in names):
             raise InputError(f"{setting} must be a name, or a list such as [A. One, B. Two].")
-    chapters = edition.sources.keys()
-    if strangers := [key for key in by_chapter if key not in chapters]:
-        with located("chapter_authors"):
-            raise unknown("chapter", strangers[0], chapters)
-    if not re.fullmatch(r"[\w.:-]+", edition.id, re.ASCII):
+    if not re.fullmatch(r"\w[\w-]*", edition.id, re.ASCII):
         raise InputError(
             f"citation_key {quote(edition.id)} may have only letters, digits and hyphens."
         )

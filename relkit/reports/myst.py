@@ -86,4 +86,6 @@ def _role(token: Token) -> str:
         return escape(labelled["label"])
     keys = [key.strip().rpartition("/")[2] for key in token.content.split(",")]
     words = "; ".join(load_paper(key).short if key in paper_keys() else key for key in keys)
-    return escape(f"({words})" if token.meta["name"] in ("cite", "cite:p") else words)
+    html = escape(f"({words})" if token.meta["name"] in ("cite", "cite:p") else words)
+    is_citation = token.meta["name"].startswith("cite")
+    return f'<span class="report-citation">{html}</span>' if is_citation else html

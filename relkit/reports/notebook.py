@@ -48,7 +48,7 @@ def notebook_html(notebook: NotebookNode) -> BeautifulSoup:
         page.extend(list(part.contents))
     for style in page.select("style.rk-style"):  # an object that displays itself brings its own
         style.decompose()
-    name_headings(page)
+    _name_headings(page)
     for heading in reversed(folded):
         _fold(page, heading)
     return page
@@ -106,7 +106,7 @@ def _level(heading: Tag) -> int:
     return HEADINGS.index(heading.name) + 1
 
 
-def name_headings(page: BeautifulSoup) -> None:
+def _name_headings(page: BeautifulSoup) -> None:
     """Give each heading that has no id the one that it has on the site."""
     taken = {tag["id"] for tag in page.find_all(id=True)}
     for heading in page.find_all(HEADINGS, id=False):

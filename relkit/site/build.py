@@ -56,7 +56,8 @@ def build(out: Path, sources: Sources | None = None) -> Path:
     InputError
         If the settings cannot be read, or the site would replace files that no build wrote.
     RunError
-        If a cell fails, a link is dead, Sphinx warns or a PDF cannot be typeset.
+        If a cell fails, a link is dead, Sphinx warns, a PDF cannot be typeset, or a file of the
+        previous site cannot be replaced.
     """
     console = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
     book = read_book(sources or find_sources())
@@ -78,11 +79,12 @@ def build(out: Path, sources: Sources | None = None) -> Path:
         console.print("Building the pages")
         with progress.task("Building the pages"):
             generated = _generate(book, executed, workspace / "generated" / run)
-            pdfs = Pdfs(book, executed, generated, workspace / "pdfs")
+            stage = Stage(book, generated, workspace / "stage")
+            pdfs = Pdfs(book, executed, generated, stage.rendered, workspace / "pdfs")
             if pdfs.stale:
                 console.print(f"Typesetting as PDF: {', '.join(pdfs.stale)}")
             with pdfs.typeset_meanwhile():
-                site = render(Stage(book, generated, workspace / "stage"), pdfs.files)
+                site = render(stage, pdfs.files)
         destination.install(site, whole)
     return destination.folder
 

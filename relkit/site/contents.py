@@ -14,7 +14,7 @@ from typing import Any
 from relkit.audit.paper import Paper, read_paper
 from relkit.edition import Edition, read_edition, read_yaml
 from relkit.errors import InputError, located, quote, unknown
-from relkit.sources import Sources
+from relkit.sources import PAPERS, Sources
 
 CHAPTER_FOLDER = "notebooks/"
 #: The pages to which every paper's chapter and counts link. Each shows the part of its own name.
@@ -67,6 +67,17 @@ class Book(Edition):
             for key, folder in with_data.items()
             if (folder / "paper.toml").is_file()
         }
+
+    @property
+    def has_own_data(self) -> bool:
+        """Whether any chapter has data that installing relkit does not bring."""
+        folders = self.sources.data_folders()
+        return any(folders[key].parent != PAPERS for key in self.chapters if key in folders)
+
+    def byline(self, chapter: str) -> str:
+        """Return the line under the title of a chapter that has authors of its own, or nothing."""
+        is_own = self.authors_of(chapter) != self.authors
+        return f"This chapter is by {self.author_of(chapter).rstrip('.')}." if is_own else ""
 
     def source(self, name: str) -> Path:
         """Return the file behind one of `files`."""
@@ -131,6 +142,12 @@ def page_name(listed: object) -> str:
 def _check_named_files(book: Book) -> None:
     if book.closing_chapter and book.closing_chapter not in book.chapters:
         raise unknown("closing_chapter", book.closing_chapter, book.chapters)
+    notebooks = book.sources.keys()
+    if strangers := [k for k in book.config.get("chapter_authors") or {} if k not in notebooks]:
+        raise unknown("chapter in chapter_authors", strangers[0], notebooks)
+    bibliographies = book.config.get("bibtex_bibfiles") or []
+    if not isinstance(bibliographies, list):
+        raise InputError("bibtex_bibfiles must be a list, as in: bibtex_bibfiles: [references.bib]")
     pages = book.config.get("pdf_pages") or []
     if not isinstance(pages, list):
         raise InputError("pdf_pages must be a list, as in: pdf_pages: [citing]")

@@ -1,7 +1,8 @@
 """The site's PDFs: one of each chapter, and one of the whole book.
 
 Each is kept in the workspace under a fingerprint of what it holds, and is typeset again only when
-that changes. They are typeset while Sphinx, in a process of its own, renders the pages.
+that changes. Chapters are typeset while Sphinx, in a process of its own, renders the pages. What
+needs those pages comes after: the whole book, and any chapter that cites from the bibliography.
 `printed.py` puts their contents together, and is imported only if a PDF is out of date.
 """
 
@@ -37,6 +38,8 @@ class Pdfs:
         The executed notebook of each chapter, in a folder named by its fingerprint.
     generated
         What was generated from them, likewise.
+    rendered
+        The folder into which Sphinx writes the pages.
     store
         The folder that keeps the PDFs from one build to the next.
     """
@@ -44,6 +47,7 @@ class Pdfs:
     book: Book
     executed: Mapping[str, Path]
     generated: Generated
+    rendered: Path
     store: Path
 
     @property
@@ -58,7 +62,7 @@ class Pdfs:
 
     @contextmanager
     def typeset_meanwhile(self) -> Iterator[None]:
-        """Typeset the stale PDFs during a ``with`` block, and wait for them at its end.
+        """Typeset the stale PDFs during and after a ``with`` block that renders the pages.
 
         Raises
         ------
@@ -74,7 +78,7 @@ class Pdfs:
         from relkit.reports.pdf.document import typeset
         from relkit.site.printed import PdfContents
 
-        printed = PdfContents(self.book, self.executed, self.generated)
+        printed = PdfContents(self.book, self.executed, self.rendered)
 
         def write(name: str) -> None:
             document = printed.chapter(name) if name in self.executed else printed.whole()
@@ -82,12 +86,17 @@ class Pdfs:
 
         worker = ThreadPoolExecutor(max_workers=1)
         try:
-            jobs = [worker.submit(write, name) for name in stale]
+            jobs = [worker.submit(write, name) for name in stale if not self._needs_pages(name)]
             yield
+            for name in filter(self._needs_pages, stale):
+                write(name)
             for job in jobs:
                 job.result()
         finally:
             worker.shutdown(cancel_futures=True)
+
+    def _needs_pages(self, name: str) -> bool:
+        return name == WHOLE_BOOK or b"{cite" in self.book.sources.notebook(name).read_bytes()
 
     @cached_property
     def _paths(self) -> dict[str, Path]:
@@ -99,15 +108,14 @@ class Pdfs:
         ]
         shared: list[str | bytes] = [fingerprints.of_publisher(), sources.config.read_bytes()]
         shared += [path.read_bytes() for path in pictures]
-        digests = {
-            key: fingerprints.digest([key, fingerprints.of_execution(path), *shared])
-            for key, path in self.executed.items()
-        }
-        texts = [
-            *map(self.book.source, self.book.printed_files),
-            *sorted(sources.pages.glob("*.bib")),
-        ]
+        references: list[str | bytes] = [self.generated.sources["papers.bib"].read_bytes()]
+        references += [path.read_bytes() for path in sorted(sources.pages.rglob("*.bib"))]
+        digests = {}
+        for key, path in self.executed.items():
+            cited = references if self._needs_pages(key) else []
+            digests[key] = fingerprints.digest([fingerprints.of_execution(path), *shared, *cited])
+        texts = [self.book.source(name).read_bytes() for name in self.book.printed_files]
         digests[WHOLE_BOOK] = fingerprints.digest(
-            [self.generated.folder.name, *(path.read_bytes() for path in texts)]
+            [self.generated.folder.name, *texts, *shared, *references]
         )
         return {name: self.store / digest / f"{name}.pdf" for name, digest in digests.items()}

@@ -1,41 +1,27 @@
-"""What the site's PDFs hold: the executed notebooks, and pages of ``book/`` with their values.
+"""What the site's PDFs hold: the executed notebooks, and the pages of ``book/``.
 
-The texts are the site's own. This module does for paper the few things that Sphinx does for the
-site: it fills in ``{{ substitutions }}``, citations, the bibliography and pictures, and curls
-quotation marks.
+A page of ``book/`` is taken as Sphinx rendered it, without what is only for the screen. A chapter
+is taken from its notebook, in running order, and only its citations come from the rendered page.
 """
 
 import base64
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from html import escape
 from pathlib import Path
+from urllib.parse import unquote
 
 from bs4 import BeautifulSoup, Tag
-from pybtex.database import BibliographyData, Entry, parse_file
 
-from relkit.errors import RunError
-from relkit.reports.myst import myst_html
-from relkit.reports.notebook import HEADINGS, name_headings, notebook_html
+from relkit.reports.notebook import HEADINGS, notebook_html
 from relkit.reports.pdf.document import Document
 from relkit.runner.execute import read_notebook
 from relkit.site.citations import Citation
 from relkit.site.contents import CHAPTER_FOLDER, PICTURES, Book
-from relkit.site.sphinx.references import References
-from relkit.site.stage import FROM_THE_RUN, Generated
 
-#: The parts of pages that are left out, since they are made to be pointed at and clicked.
-SCREEN_PARTS = "cell_map", "pdfs"
-BIBLIOGRAPHY = "bibliography"
+#: The generated parts that are left out, since they are made to be pointed at and clicked.
+SCREEN_PARTS = ".book-map, .book-pdfs"
 
-_SUBSTITUTION = re.compile(r"\{\{ *(\w+) *\}\}")
-_RAW_HTML = re.compile(r"(`{3,})\{raw\} html\n(?P<html>.*)\n\1\n", re.DOTALL)
-_DIV = re.compile(r"^```\{div\} *(?P<classes>.*)\n(?P<body>(?s:.*?))\n```$", re.MULTILINE)
-_BIBLIOGRAPHY = re.compile(r"^```\{bibliography\}(?s:.*?)^```$", re.MULTILINE)
-_CITATION = re.compile(r"\{cite:t\}`([\w:-]+)`")
 _OPENING_QUOTE = re.compile(r"""(?:(?<=[\s(])|^(?="\w))["']""")
 _CLOSING_QUOTES = str.maketrans({'"': "”", "'": "’"})
 
@@ -46,12 +32,12 @@ class PdfContents:
 
     book: Book
     executed: Mapping[str, Path]
-    generated: Generated
+    rendered: Path
 
     def chapter(self, key: str) -> Document:
         """Return one chapter by itself."""
         name = CHAPTER_FOLDER + key
-        page = self._page(name)
+        page = self._chapter(key)
         heading = page.find("h1")
         title = heading.extract().get_text() if heading else key
         citation = Citation(
@@ -61,15 +47,20 @@ class PdfContents:
             title=title,
             edition=f"{self.book.title}, version {self.book.version}",
             pages={name: page},
-            author=self.book.author,
+            author=self.book.author_of(key),
             notes=self._notes(citation, notebook=key),
             site=self.book.address,
         )
 
     def whole(self) -> Document:
         """Return the whole book."""
-        pages = {name: self._page(name) for name in self.book.printed_files}
-        if title := pages[self.book.files[0]].find("h1"):
+        pages = {}
+        for name in self.book.printed_files:
+            key = name.removeprefix(CHAPTER_FOLDER)
+            pages[name] = self._page(name) if key == name else self._chapter(key)
+            if key != name and (byline := self.book.byline(key)) and (title := pages[name].h1):
+                title.insert_after(pages[name].new_tag("p", string=byline))
+        if title := pages[self.book.files[0]].h1:
             title.string = "In brief"  # it is the book's title, which the first page has
         return Document(
             title=self.book.title,
@@ -82,85 +73,46 @@ class PdfContents:
 
     def _notes(self, citation: Citation, notebook: str) -> dict[str, str]:
         address = f"{self.book.address}{CHAPTER_FOLDER}{notebook}.ipynb"
-        return {
+        notes = {
             "How to cite": f"{citation.text} To cite a finding, add its id, which is permanent.",
             "What is where": "What the site folds away is in an appendix. Folded code is not "
-            f"printed: it is on the site, and in the notebook at {address}. The errata, the lists "
-            "of verdicts and the manual of relkit are on the site only.",
+            f"printed: it is on the site, and in the notebook at {address}. The site also has the "
+            "errata and the lists of verdicts.",
         }
+        return notes | ({"Licence": f"{self.book.licence}."} if self.book.licence else {})
+
+    def _chapter(self, key: str) -> BeautifulSoup:
+        page = notebook_html(read_notebook(self.executed[key]))
+        if cited := page.select(".report-citation"):
+            resolved = self._article(CHAPTER_FOLDER + key).select(".bibtex-citation")
+            for words, citation in zip(cited, resolved, strict=False):
+                del citation["id"]
+                words.replace_with(citation)
+        return _for_paper(page, self.book.sources.notebooks)
 
     def _page(self, name: str) -> BeautifulSoup:
-        if name.startswith(CHAPTER_FOLDER):
-            page = notebook_html(read_notebook(self.executed[name.removeprefix(CHAPTER_FOLDER)]))
-        else:
-            page = self._markdown_page(self.book.source(name))
-        _take_in_pictures(page, self.book.source(name).parent)
-        _curl_quotes(page)
-        return page
-
-    def _markdown_page(self, source: Path) -> BeautifulSoup:
-        # Finished HTML waits in `parts` while the Markdown is read, which could misread it.
-        parts: list[str] = []
-
-        def set_aside(html: str) -> str:
-            parts.append(html)
-            return f'<div data-part="{len(parts) - 1}"></div>'
-
-        def substitute(found: re.Match[str]) -> str:
-            if found[1] in SCREEN_PARTS:
-                return '<div class="screen-part"></div>'
-            if found[1] not in self._substitutions:
-                raise RunError(f"{source}: nothing is known for {found[0]}.")
-            value = str(self._substitutions[found[1]])
-            raw = _RAW_HTML.fullmatch(value)
-            return set_aside(raw["html"]) if raw else value
-
-        markdown = _SUBSTITUTION.sub(substitute, source.read_text(encoding="utf-8"))
-        markdown = _DIV.sub(r'<div class="\g<classes>">\n\n\g<body>\n\n</div>', markdown)
-        markdown = _BIBLIOGRAPHY.sub(lambda _: set_aside(self._bibliography()), markdown)
-        markdown = _CITATION.sub(lambda found: self._cited(found[1], source), markdown)
-        page = BeautifulSoup(myst_html(markdown), "html.parser")
-        for place in page.select("[data-part]"):
-            place.replace_with(BeautifulSoup(parts[int(str(place["data-part"]))], "html.parser"))
-        for part in page.select(".screen-part"):
+        page = self._article(name)
+        for tag in page.select("a.headerlink, .citation > .label, .backrefs"):
+            tag.extract()
+        for section in page.find_all("section"):
+            if section.has_attr("id") and (heading := section.find(HEADINGS)):
+                heading["id"] = section["id"]
+            section.unwrap()
+        for part in page.select(SCREEN_PARTS):
             _drop_section(part)
-        name_headings(page)
+        for tag in page.select("table.table :is(td, th) > p, a.image-reference, code > .pre"):
+            tag.unwrap()
+        for table in page.select("table.table"):
+            del table["class"]  # a table without one holds words
+        return _for_paper(page, (self.rendered / name).parent)
+
+    def _article(self, name: str) -> BeautifulSoup:
+        """What a rendered page holds within the theme's frame."""
+        html = (self.rendered / f"{name}.html").read_text(encoding="utf-8")
+        page = BeautifulSoup("", "html.parser")
+        (article,) = BeautifulSoup(html, "html.parser").select("article.bd-article")
+        page.extend(list(article.contents))
         return page
-
-    @cached_property
-    def _substitutions(self) -> dict[str, object]:
-        return json.loads(self.generated.sources[FROM_THE_RUN].read_bytes())["substitutions"]
-
-    @cached_property
-    def _references(self) -> BibliographyData:
-        references = BibliographyData()
-        for name in ["papers.bib", *self.book.config.get("bibtex_bibfiles", [])]:
-            file = self.generated.sources.get(name, self.book.sources.pages / name)
-            references.add_entries(parse_file(file, "bibtex", encoding="utf-8").entries.items())
-        return references
-
-    def _bibliography(self) -> str:
-        return "".join(
-            f'<p class="book-reference" id="cite-{escape(entry.key)}">'
-            f"{entry.text.render_as('html')}</p>"
-            for entry in References().format_bibliography(self._references)
-        )
-
-    def _cited(self, key: str, source: Path) -> str:
-        """A Markdown link such as "Smith (1955)" to an entry of the bibliography."""
-        if key not in self._references.entries:
-            raise RunError(f"{source}: the bibliography has no entry {key}.")
-        entry = self._references.entries[key]
-        year = entry.fields.get("year", "no date")
-        return f"[{_authors(entry)} ({year})]({BIBLIOGRAPHY}.md#cite-{key})"
-
-
-def _authors(entry: Entry) -> str:
-    names = [
-        " ".join(each.render_as("text") for each in person.rich_last_names)
-        for person in entry.persons["author"]
-    ]
-    return f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
 
 
 def _drop_section(part: Tag) -> None:
@@ -171,15 +123,14 @@ def _drop_section(part: Tag) -> None:
     part.extract()
 
 
-def _take_in_pictures(page: BeautifulSoup, folder: Path) -> None:
+def _for_paper(page: BeautifulSoup, folder: Path) -> BeautifulSoup:
+    """Take in the pictures, whose addresses start from `folder`, and curl the quotation marks."""
     for image in page.select("img[src]:not([src^='data:'])"):
-        file = folder / str(image["src"])
+        file = folder / unquote(str(image["src"]))
         if file.suffix in PICTURES and file.is_file():
             image["src"] = f"data:;base64,{base64.b64encode(file.read_bytes()).decode()}"
-
-
-def _curl_quotes(page: BeautifulSoup) -> None:
     for text in page.find_all(string=re.compile("[\"']")):
         if not text.find_parent(("code", "pre", "math", "svg")):
             opened = _OPENING_QUOTE.sub(lambda mark: "“" if mark[0] == '"' else "‘", text)
             text.replace_with(opened.translate(_CLOSING_QUOTES))
+    return page

@@ -37,6 +37,13 @@ def collect(book: Book, records: Mapping[str, Item]) -> dict[str, Any]:
     RunError
         If a chapter left part of its paper unjudged, or an item does not fit the schema.
     """
+    for key, record in records.items():
+        if (paper := record["paper"]) != (key if key in book.papers else None):
+            raise RunError(
+                f'{key}.ipynb must start with relkit.Chapter("{key}"), since a notebook and its '
+                f"data folder share one name, and that folder must have a paper.toml. It opens "
+                f"{paper or 'no paper'}."
+            )
     if incomplete := [key for key, record in records.items() if record.get("unjudged")]:
         key = incomplete[0]
         raise RunError(
@@ -45,7 +52,14 @@ def collect(book: Book, records: Mapping[str, Item]) -> dict[str, Any]:
         )
     results: dict[str, Any] = {
         "format": 1,
-        "book": {"title": book.title, "version": book.version, "address": book.address or None},
+        "book": {
+            "title": book.title,
+            "version": book.version,
+            "address": book.address or None,
+            "authors": book.authors,
+            "licence": book.licence or None,
+            "chapter_authors": {key: book.authors_of(key) for key in records if book.byline(key)},
+        },
         "libraries": library_versions(),
         "papers": [_paper(paper) for paper in book.papers.values()],
         "parameters": {key: records[key]["parameters"] for key in book.papers},

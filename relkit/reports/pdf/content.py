@@ -26,9 +26,11 @@ BLOCKS = {
 }
 #: The function that takes an element's content, by the element's class or else by its name.
 WRAPPERS = {
+    "admonition": "panel",
+    "admonition-title": "strong",
     "book-lede": "lede",
     "book-lesson": "panel",
-    "book-reference": "hanging",
+    "citation": "hanging",
     "report-note": "panel",
     "rk-caption": "caption",
     "rk-citation": "remark",

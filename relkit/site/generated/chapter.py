@@ -4,6 +4,7 @@ The notebook stays in running order, and is offered as a download. On its page:
 
 - The parameters cell moves, folded, under "Your scenario", below the explorer.
 - Outputs that only Jupyter needs are dropped, and downloads become files.
+- A chapter with authors of its own names them under its title.
 - Each item's slot gets its "Cite" button.
 - Neighbouring ``hide-input`` cells with nothing shown between them share one toggle.
 - A Markdown cell tagged ``fold`` folds the section of the heading with which it begins.
@@ -22,13 +23,14 @@ from relkit.errors import RunError
 from relkit.show import markup
 from relkit.site import explorer
 from relkit.site.generated.excerpts import links_to_pages
-from relkit.site.generated.parts import Parts, raw
+from relkit.site.generated.parts import Parts, literal, raw
 from relkit.site.results import Item
 
 SCENARIO_HEADING = "## Your scenario"
 JUPYTER_ONLY = "style", "quotes"  # roles of outputs
 FOLD = "```{fold}\n```"  # see relkit.site.sphinx.folds
 
+_TITLE = re.compile("^# .*", re.MULTILINE)
 # The heading, and the paragraph under it if there is one.
 _SCENARIO_OPENING = re.compile(rf"^{SCENARIO_HEADING} *\n*(?:(?!#)(?:.+\n?)+)?", re.MULTILINE)
 _PARAMETER_PROMPTS = {
@@ -69,6 +71,8 @@ def arrange(key: str, executed: NotebookNode, parts: Parts) -> NotebookNode:
                 if "text/html" in data:
                     html = _replaced(data["text/html"], replacements)
                     data["text/html"] = links_to_pages(html, parts.book)
+    if byline := parts.book.byline(key):
+        _sign(notebook.cells, byline)
     notebook.cells = _hidden_code_joined(_with_scenario(key, notebook.cells, parts))
     for number, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{number}"
@@ -121,6 +125,14 @@ def _folded(markdown: str, place: str) -> str:
     return f"{heading}\n\n{FOLD}\n{rest}"
 
 
+def _sign(cells: list[NotebookNode], byline: str) -> None:
+    for cell in cells:
+        if cell.cell_type == "markdown" and (title := _TITLE.search(cell.source)):
+            head, tail = cell.source[: title.end()], cell.source[title.end() :]
+            cell.source = f"{head}\n\n{literal(byline)}\n{tail}"
+            return
+
+
 def _with_scenario(key: str, cells: list[NotebookNode], parts: Parts) -> list[NotebookNode]:
     """Put the explorer, then the folded parameters, under the opening of "Your scenario"."""
     blocks = [parts.rerun(key)]
@@ -136,7 +148,10 @@ def _with_scenario(key: str, cells: list[NotebookNode], parts: Parts) -> list[No
             before = [new_markdown_cell(text, metadata=cell.metadata) for text in (head, *blocks)]
             after = [new_markdown_cell(tail, metadata=cell.metadata)] if tail.strip() else []
             return [*others[:index], *before, *parameters, *after, *others[index + 1 :]]
-    raise RunError(f'{key}.ipynb has no heading "{SCENARIO_HEADING}", which every chapter needs.')
+    raise RunError(
+        f'{key}.ipynb has no heading "{SCENARIO_HEADING}". Add a Markdown cell with that line: '
+        "the site puts the explorer and the parameters under it."
+    )
 
 
 def _hidden_code_joined(cells: list[NotebookNode]) -> list[NotebookNode]:

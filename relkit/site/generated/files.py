@@ -6,7 +6,7 @@ from pathlib import Path
 
 from relkit.runner.execute import read_notebook, read_record
 from relkit.show import markup, maths, maths_font
-from relkit.site import explorer
+from relkit.site import archive, explorer
 from relkit.site.citations import paper_bibtex
 from relkit.site.contents import CHAPTER_FOLDER, Book
 from relkit.site.generated import settings
@@ -49,6 +49,8 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
     sources |= {f"_static/{name}": path.read_bytes() for name, path in files_in(STATIC).items()}
     finished: Files = {".nojekyll": ""}
     finished |= result_files(results)
+    if book.has_own_data:
+        finished[archive.ADDRESS] = archive.archive(book)
     finished |= {f"_static/explorer/{path.name}": path.read_bytes() for path in explorer.assets()}
     for key, notebook in notebooks.items():
         name = f"{CHAPTER_FOLDER}{key}.ipynb"

@@ -13,7 +13,7 @@ from relkit.chapter.findings import CONFIDENCES, KINDS, SEVERITIES
 from relkit.reports.pdf import has_typst
 from relkit.show.markup import count, phrase
 from relkit.show.maths import maths
-from relkit.site import pdfs
+from relkit.site import archive, pdfs
 from relkit.site.citations import Citation
 from relkit.site.contents import CHAPTER_FOLDER, Book
 from relkit.site.generated import wording
@@ -53,7 +53,10 @@ class Parts:
         verdicts = self.verdicts
         claims = len(verdicts.counted("claims"))
         values: dict[str, object] = {
-            "version": self.book.version,
+            "title": literal(self.book.title),
+            "author": literal(self.book.author),
+            "version": literal(self.book.version),
+            "licence": literal(self.book.licence or "not stated"),
             "papers": len(self.book.papers),
             "cells": len(verdicts.counted("cells")),
             "differing": len(verdicts.judged("cells", "differs")),
@@ -124,7 +127,7 @@ class Parts:
 
     def rerun(self, chapter: str) -> str:
         """Return MyST that says how to get a chapter's notebook and run it."""
-        return raw(self._render("rerun.html", key=chapter))
+        return raw(self._render("rerun.html", key=chapter, archive=archive.ADDRESS))
 
     def quote(self, chapter: str, html: str, root: str = "") -> Markup:
         """Return HTML from a chapter for a page from which `root` leads to the site's root."""
@@ -179,6 +182,11 @@ def raw(html: str) -> str:
     return f"{fence}{{raw}} html\n{html.strip()}\n{fence}\n"
 
 
+def literal(text: str) -> Markup:
+    """Return MyST that shows a text as it is."""
+    return Markup(re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text))
+
+
 def _counted(items: Sized, noun: str) -> str:
     return count(len(items), noun)
 
@@ -208,6 +216,7 @@ def _templates() -> Environment:
         phrase=lambda markdown: Markup(phrase(markdown)),
         maths=lambda tex: Markup(maths(tex)),
         raw=lambda html: Markup(raw(html)),
+        literal=literal,
         counted=_counted,
         verb=_verb,
     )

@@ -1,7 +1,7 @@
 """The verdicts that the book counts, and the selections of them that its pages list.
 
 Only what concerns a paper is counted: our own analyses are not, nor is a withdrawn finding. What
-our scan of a paper could be to blame for is *uncertain*, and is counted apart from what is *firm*.
+our copy of a paper could be to blame for is *uncertain*, and is counted apart from what is *firm*.
 """
 
 from collections.abc import Mapping

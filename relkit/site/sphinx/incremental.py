@@ -6,7 +6,6 @@ compare those before and after the reading, and write every document if they dif
 heading depends on that page's headings alone, so a change to those writes only who links there.
 """
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx.search import js_index
 
 
 class _Comparison:
@@ -67,16 +67,18 @@ def _note_links(app: Sphinx, document: nodes.document) -> None:
     app.env.metadata[app.env.docname]["linked_headings"] = sorted(targets)
 
 
-def _tidy_search_index(app: Sphinx) -> Iterator[Any]:
+def _tidy_search_index(app: Sphinx, failure: Exception | None) -> None:
     """Drop the words that no page has any more, and the entries of the index that we do not have.
 
     Sphinx keeps the first, and forgets the second, when it updates an earlier search index.
     """
-    index = app.builder.indexer  # type: ignore[attr-defined]
-    index._mapping = {word: pages for word, pages in index._mapping.items() if pages}
-    index._title_mapping = {word: pages for word, pages in index._title_mapping.items() if pages}
-    index._index_entries.clear()
-    return iter(())  # the event asks for extra pages; we only need its moment
+    file = Path(app.outdir, "searchindex.js")
+    if failure or not file.is_file():
+        return
+    index = js_index.loads(file.read_text(encoding="utf-8"))
+    for kind in "terms", "titleterms":
+        index[kind] = {word: pages for word, pages in index[kind].items() if pages != []}
+    file.write_text(js_index.dumps(index | {"indexentries": {}}), encoding="utf-8")
 
 
 def _remove_late_stylesheet(app: Sphinx) -> None:
@@ -92,4 +94,4 @@ def setup(app: Sphinx) -> None:
     app.connect("env-before-read-docs", comparison.remember)
     app.connect("doctree-read", _note_links)
     app.connect("env-updated", comparison.affected, priority=900)  # after citations are resolved
-    app.connect("html-collect-pages", _tidy_search_index)
+    app.connect("build-finished", _tidy_search_index)

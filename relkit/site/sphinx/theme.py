@@ -67,7 +67,7 @@ def _belongs(asset: Any, page: str, body: str) -> bool:
     if name == "maths-font":
         return "<math" in body
     if name.startswith("only-"):
-        return name == f"only-{page}"
+        return name == f"only-{PurePosixPath(page).name}"
     name_and_code = f"{name} {asset.attributes.get('body', '')}".lower()
     return not any(unused in name_and_code for unused in UNUSED_ASSETS)
 
