@@ -135,6 +135,7 @@ class Spec(Definition):
         settings, named = self._settings, table_at(self._document, "variants")
         if isinstance(name, Mapping):
             with located("variant"):
+                self._check_document()
                 changes = read_changes(as_toml(name))
                 settings = self._not_restated_in(changes)
                 document = with_changes(self._document_with(settings), changes)
@@ -150,6 +151,11 @@ class Spec(Definition):
         """Likely modelling slips, such as an unreachable state or an unused parameter."""
         return [*self.notes, *validation.likely_slips(self)]
 
+    def _check_document(self) -> None:
+        """Refuse a model whose parts are no longer those of its document."""
+        if not self._document or self != self._from_document(self._document_with(self._settings)):
+            raise InputError("the model was not made by load_model, variant and with_parameters")
+
     def _document_with(self, settings: Mapping[str, object]) -> Entry:
         """The document with some of the settings that are in force written into it."""
         values = {name: self.parameters[name].value for name in settings if name in self.parameters}
@@ -158,7 +164,7 @@ class Spec(Definition):
             for name, value in settings.items()
             if name not in values
         }
-        return with_values(self._document, values) | {"settings": choices}
+        return with_values(self._document, values) | {"title": self.title, "settings": choices}
 
     def _not_restated_in(self, changes: Entry) -> dict[str, object]:
         """The settings, less those that the changes state afresh. New activities get none."""

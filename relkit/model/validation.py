@@ -13,7 +13,6 @@ from relkit.model.definition import Definition
 from relkit.model.expression import (
     MAX_MAGNITUDE,
     Expression,
-    dependency_order,
     in_range,
     plain_number,
 )
@@ -118,11 +117,6 @@ def not_a_constant_rate(rate: str) -> str:
         'with age, use an activity: write activity = "life" in place of the rate, and under '
         '[activities], for example, life = { distribution = "weibull", scale = 1000, shape = 2.5 }'
     )
-
-
-def in_order(kind: str, expressions: Mapping[str, Expression]) -> tuple[str, ...]:
-    """The names, each after the others that its expression uses."""
-    return dependency_order(kind, {name: each.names for name, each in expressions.items()})
 
 
 def likely_slips(model: Definition) -> Iterator[str]:

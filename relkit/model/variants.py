@@ -36,9 +36,8 @@ def read_changes(value: Any) -> Entry:
 def with_variant(document: Entry, name: str) -> Entry:
     """The document with the changes of one of its named variants made."""
     changes = read_changes(document["variants"][name])
-    changed = with_changes(document, changes)
-    changed["variants"][name] = {"description": changed["title"]}
-    return changed
+    in_force = {name: {"description": changes.get("description", document["title"])}}
+    return with_changes(document | {"variants": document["variants"] | in_force}, changes)
 
 
 def with_changes(base: Entry, changes: Entry) -> Entry:

@@ -1,13 +1,10 @@
 """Writing a model as a model file, and telling whether two models have the same structure."""
 
-import tomllib
 from collections import Counter
-from decimal import Decimal
 from typing import Any
 
 import tomli_w
 
-from relkit.errors import InputError
 from relkit.model import reader
 from relkit.model.parts import Activity
 from relkit.model.spec import Spec, Variants
@@ -19,17 +16,10 @@ def model_text(model: Spec) -> str:
     A named variant that does not apply on top of the model is left out, since a file that held
     it would be refused.
     """
+    model._check_document()
     document = {"format": reader.FORMAT} | model._document_with(model._settings)
-    document["title"] = model.title
     document["variants"] = {name: document["variants"][name] for name in Variants(document)}
-    needed = {key: value for key, value in document.items() if value != {}}
-    text = tomli_w.dumps(needed, indent=2)
-    if Spec._from_document(tomllib.loads(text, parse_float=Decimal)) != Spec.of(model):
-        raise InputError(
-            "the model cannot be written as a file, since it was not made by load_model, variant "
-            "and with_parameters alone"
-        )
-    return text
+    return tomli_w.dumps({key: value for key, value in document.items() if value != {}}, indent=2)
 
 
 def same_structure(a: Spec, b: Spec) -> bool:

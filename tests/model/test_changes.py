@@ -136,7 +136,7 @@ def test_text_and_a_mean_that_is_not_arithmetic_are_written_whole(unit, reread):
     again = reread(model)
     assert again.title == text
     assert again.with_parameters(k=3) == model.with_parameters(k=3)
-    with pytest.raises(InputError, match="cannot be written"):
+    with pytest.raises(InputError, match="not made by load_model"):
         model_text(replace(model, initial="Down"))
 
 
