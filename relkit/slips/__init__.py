@@ -23,22 +23,26 @@ worth, penalty, evidence
 
 Method
 ------
-1. Try every single slip on a probe from each column, and the few that regenerate their probe on
-   the whole table.
+1. While a word of the table is unread, try the plain settings that it could mean, such as c = 1.
+   Then try every single slip on a probe from each column, and the few that regenerate their
+   probe on the whole table.
 2. Choose the candidate with the most evidence, then the best for the cells that it leaves, and so
    on, while each slip has odds of 100 to 1 against luck.
 3. Look for typos in what is left, taking the chosen candidates' values as what was meant.
 4. If rows or columns are still wrong, try pairs of slips, and choose again.
 
-The work is limited by a count and not by a clock, so one table always gets one answer.
+The work is limited by a count, so one table gets one answer. Only a model that is very slow to
+solve also meets a limit of time.
 
 Where things are
 ----------------
 =================  =============================================================================
-The steps          `search`, with `budget`; `finder` picks the trials; `explanations` words them
+The steps          `search`, with `budget` and `clock`; `finder` picks the trials
+Words              `explanations`, `wording`
 Evidence           `slip`, `scoring`
 Kinds of slip      `typos`, `columns`, `fitted_numbers`, `coefficients` (with `polytope`),
-                   `model_edits`, `edited_formula` and `as_printed` (with `read_formulas`)
+                   `reassigned`, `model_edits`, `edited_formula` and `as_printed` (with
+                   `read_formulas`)
 Recomputing        `flat_table`, `trials`, `evaluator`, `fitting`, `edited_model`, `batch`
 =================  =============================================================================
 """

@@ -1,12 +1,13 @@
 """The limit on a search's work.
 
-Work is counted in nominal microseconds, which are estimated from the size of the model and never
-read from a clock. So a slow or busy machine gives the same answer as a fast one.
+Work is counted in nominal microseconds, which are estimated from the size of the model. So a slow
+or busy machine gives the same answer as a fast one, unless the search runs into its `clock`.
 """
 
 from dataclasses import dataclass, field
 
 from relkit.progress import Task
+from relkit.slips.clock import Clock
 
 #: The work allowed where trials are solved in batches.
 BATCHED_WORK = 4_500_000
@@ -27,12 +28,15 @@ class Budget:
     total, spent : float
     progress : Task
         Shows the share of the work that has been granted.
+    clock : Clock
+        Nothing is granted once it has run out.
     skipped : list of str
         What there was no room for, in words for the user.
     """
 
     total: float
     progress: Task
+    clock: Clock
     spent: float = 0.0
     skipped: list[str] = field(default_factory=list)
 
@@ -50,7 +54,7 @@ class Budget:
         return self._spend(work, "some near misses", self.left + RESERVE_SHARE * self.total)
 
     def _spend(self, work: float, on: str, available: float) -> bool:
-        if work > available:
+        if work > available or not self.clock.left:
             self.skipped.append(on)
             return False
         self.spent += work

@@ -227,6 +227,7 @@ class CoefficientFit:
             after=", ".join(after),
             penalty=self.scope.penalty + sum(map(penalty_of_number, fitted[fitted != stated])),
             choices=len(fitted),
+            fitted=len(fitted),
         )
 
 

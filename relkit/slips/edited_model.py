@@ -7,15 +7,17 @@ An edit is known by its words. So a slip that can be made in several variants is
 all of them, and it leaves any other variant as it is.
 """
 
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from relkit.errors import InputError
 from relkit.model.measures import TIME
 from relkit.slips.batch import EditedChains, TrialBatch
+from relkit.slips.clock import Clock
 from relkit.slips.flat_table import Array, Inputs, Question
 from relkit.slips.model_edits import ModelEdit
 from relkit.slips.slip import Slip
@@ -33,6 +35,8 @@ BATCHED_AT_A_TIME = (15, 0, 1 / 6, 1 / 400)
 SOLVER_START, SOLVER_PER_GENERAL_STATE, SOLVER_PER_TRANSITION = 1000, 200, 20
 #: How many times longer the solver takes for a value at a time.
 SOLVER_AT_A_TIME = 20
+#: A solve that takes this many times its nominal work, and this many seconds, is counted as timed.
+FAR_SLOWER, SLOW_SOLVE = 5, 0.1
 
 
 class EditedModel:
@@ -44,12 +48,19 @@ class EditedModel:
         By the name of the variant.
     edits : mapping of str to sequence of ModelEdit
         The edits of each. A variant that is left out has none.
+    clock : Clock, optional
+        Stops the ordinary solver when it takes too long.
     """
 
     def __init__(
-        self, models: Mapping[str, Model], edits: Mapping[str, Sequence[ModelEdit]]
+        self,
+        models: Mapping[str, Model],
+        edits: Mapping[str, Sequence[ModelEdit]],
+        clock: Clock | None = None,
     ) -> None:
-        self.models = models
+        self.models, self._clock = models, clock or Clock()
+        #: The microseconds of one trial, for each question that is far slower than nominal.
+        self.slow: dict[Question, float] = {}
         self._edits = {variant: edits.get(variant, ()) for variant in models}
         self._chains = {name: EditedChains(models[name], self._edits[name]) for name in models}
         self._batched: dict[Question, bool] = {}
@@ -92,6 +103,8 @@ class EditedModel:
 
     def work(self, question: Question) -> float:
         """The nominal microseconds that one trial takes."""
+        if question in self.slow:
+            return self.slow[question]
         model = self.models[question.variant]
         states = len(model.states)
         if self.batched(question):
@@ -103,16 +116,24 @@ class EditedModel:
             work = (SOLVER_START + SOLVER_PER_GENERAL_STATE * states) * _most_racing(model)
         return work * SOLVER_AT_A_TIME if question.timed else work
 
+    def time_a_trial(self, question: Question, inputs: Inputs) -> None:
+        """Solve once, and count the time taken as the work of a trial if it is far more."""
+        if self.batched(question):
+            return
+        start = time.process_time()
+        self.values(question, inputs, Trials.of().edits)
+        seconds = time.process_time() - start
+        if seconds > max(SLOW_SOLVE, FAR_SLOWER * self.work(question) / 1e6):
+            self.slow[question] = seconds * 1e6
+
     def values(self, question: Question, inputs: Inputs, edits: Array) -> Array:
         """The answer in each trial, or NaN where there is none."""
         edits = self._own_numbers[question.variant][edits]
         if not self.batched(question):
-            return np.array(
-                [
-                    self._solve(question, {name: float(x[row]) for name, x in inputs.items()}, pair)
-                    for row, pair in enumerate(edits)
-                ]
-            )
+            rows = ({name: float(x[at]) for name, x in inputs.items()} for at in range(len(edits)))
+            trials = zip(rows, edits, strict=True)
+            solves = (partial(self._solve, question, row, pair) for row, pair in trials)
+            return np.array([self._clock.in_time(solve) for solve in solves])
         states = len(self.models[question.variant].states)
         step = max(SMALLEST_BATCH, ENTRIES_AT_ONCE // states**2)
         parts = [slice(start, start + step) for start in range(0, len(edits), step)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from relkit.audit.explanation import Explanation
 from relkit.audit.verdict import Cell
+from relkit.slips import wording
 from relkit.slips.flat_table import FLOAT_SLACK, Array, FlatTable
 from relkit.slips.scoring import Candidate, Choice, Scored
 from relkit.slips.trials import SLOTS
@@ -29,20 +30,22 @@ class _Group(NamedTuple):
 def explanations(
     table: FlatTable, choices: Sequence[Choice], typos: Sequence[Typo], meant: Array
 ) -> Iterator[Explanation]:
-    """Single slips before pairs, and among those the one that explains more cells first.
+    """Plain settings, single slips, then pairs; among each, what explains more cells first.
 
     `meant` is each cell's value after the chosen slips, in which the typos were found.
     """
     groups = []
     left = np.array([cell is not None and cell.verdict != "match" for cell in table.cells])
     for best, ties in choices:
-        groups.append(_Group(len(best.slips), [_of_candidate(table, tie, left) for tie in ties]))
+        if worded := [each for tie in ties if (each := _of_candidate(table, tie, left)).cells]:
+            groups.append(_Group(0 if best.plain_setting else len(best.slips), worded))
         left &= ~_mended(table, best)
     groups += [_of_typo(table, typo, meant[typo.at]) for typo in typos]
     groups.sort(key=lambda group: (group.slips, -len(group.ties[0].cells)))
     for number, group in enumerate(groups, 1):
         for explanation in group.ties:
-            yield replace(explanation, group=number, tied=len(group.ties) > 1)
+            tied, provisional = len(group.ties) > 1, bool(table.audit.unread)
+            yield replace(explanation, group=number, tied=tied, provisional=provisional)
 
 
 def _mended(table: FlatTable, candidate: Candidate) -> Array:
@@ -55,19 +58,17 @@ def _mended(table: FlatTable, candidate: Candidate) -> Array:
 
 def _of_candidate(table: FlatTable, scored: Scored, left: Array) -> Explanation:
     candidate = scored.candidate
+    mended = _mended(table, candidate) & left
+    # The search compares in floats. What it offers must pass the rule that gave the verdicts.
     values = {
-        cell.id: _inside(cell, candidate.values[at])
-        for at in np.flatnonzero(_mended(table, candidate) & left)
-        if (cell := table.cells[at])
+        cell.id: value
+        for at in np.flatnonzero(mended)
+        if (cell := table.cells[at]) and cell.accepts(value := _inside(cell, candidate.values[at]))
     }
-    sentences = [slip.description for slip in candidate.slips]
-    choices = sum(slip.choices for slip in candidate.slips)
-    if candidate.scope.words:
-        sentences.append(f"This affects only {candidate.scope.words}.")
-        choices += 1
+    choices = sum(slip.choices for slip in candidate.slips) + bool(candidate.scope.words)
     return Explanation(
         kind="+".join(slip.kind for slip in candidate.slips),
-        description=" ".join(sentences),
+        description=_words(table, candidate, mended, int(left.sum()) - len(values)),
         cells=tuple(values),
         values=values,
         choices=choices,
@@ -77,17 +78,33 @@ def _of_candidate(table: FlatTable, scored: Scored, left: Array) -> Explanation:
     )
 
 
+def _words(table: FlatTable, candidate: Candidate, mended: Array, still_wrong: int) -> str:
+    """A candidate as a fact, a possibility, a question, or the meaning of unread words."""
+    slips, where, unread = candidate.slips, candidate.scope.words, table.audit.unread
+    fitted = sum(slip.fitted for slip in slips)
+    # A value that is printed several times is evidence only once.
+    too_few = len(set(table.printed[mended & table.differs])) <= max(fitted, 1)
+    only = f" This affects only {where}." if where else ""
+    caution = f" {wording.too_few_cells(fitted)}" if too_few else ""
+    if not unread:
+        return (wording.as_possibility if too_few else wording.as_fact)(slips) + only + caution
+    if wording.is_setting(slips):
+        return wording.as_meaning(slips, unread, where, still_wrong) + (caution if fitted else "")
+    return wording.as_question(slips, unread) + only + caution
+
+
 def _of_typo(table: FlatTable, typo: Typo, meant: float) -> _Group:
     cell = table.cells[typo.at]
     assert cell is not None
-    slips, note = 1, ""
+    slips, note, unread = 1, "", table.audit.unread
     if meant != cell.recomputed:
         slips = AFTER_THE_PAIRS
-        note = f" That is after the other slip; the model gives {cell.like(cell.recomputed)}."
+        note = f" That is after the other {'change' if unread else 'slip'}; the model gives {cell.like(cell.recomputed)}."
     ties = [
         Explanation(
             kind=slip.kind,
-            description=slip.description + note,
+            description=(wording.as_question([slip], unread) if unread else slip.description)
+            + note,
             cells=(cell.id,),
             values={cell.id: _inside(cell, float(cell.value))},
             before=slip.before,

@@ -4,6 +4,7 @@ Trials pass three sieves, each dearer than the last: the *probe*, a wrong cell w
 a few *witnesses*, other wrong cells that the same slip should give; and the whole table.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -14,6 +15,7 @@ from relkit.slips.budget import WORK_OF_A_CALL, Budget
 from relkit.slips.columns import Swap
 from relkit.slips.evaluator import Evaluator
 from relkit.slips.flat_table import WINDOW, Array, FlatTable, same_values
+from relkit.slips.reassigned import Reassignment
 from relkit.slips.scoring import Candidate, Origin, Scorer
 from relkit.slips.trials import EMPTY, Trials
 
@@ -41,6 +43,8 @@ PAIR_STARTS = np.array([(1, 1), (0.3, 0.3), (3, 3), (0.3, 3), (3, 0.3)])
 FINE_SCAN_SHARE = 0.1
 #: Of the starts of a fit of two, this many and this share go on after the first steps.
 STARTS_KEPT, SHARE_OF_STARTS_KEPT = 20, 0.1
+#: The share of the work that exchanges of parameters may take, and that plain settings may.
+SHARE_FOR_REASSIGNING = 0.3
 #: Fitted numbers that can be listed, for a swapped table, in the time of one call.
 LISTED_PER_CALL = 20
 
@@ -109,6 +113,22 @@ class Finder:
             return []
         swapped = replace(self, evaluator=self.evaluator.after(swap.slip, swap.table))
         return swapped.singles(probes(self.scorer.table, exchanged, per_column=1)[0])
+
+    def reassigned(self, ways: Iterable[Reassignment], cells: list[int], on: str) -> list[Candidate]:
+        """The candidates among other values of the parameters that regenerate any of `cells`."""
+        table, found = self.scorer.table, []
+        work = WORK_OF_A_CALL + sum(map(self.evaluator.work, cells))
+        allowed = SHARE_FOR_REASSIGNING * self.budget.total
+        for count, (slip, changed) in enumerate(ways):
+            if count * work > allowed or not self.budget.spend(work, on):
+                self.budget.skipped.append(on)
+                break
+            evaluator = replace(self.evaluator, table=changed)
+            hits = table.accepts(evaluator.values(Trials.of(), cells)[0], np.array(cells))
+            if hits.any() and self.budget.spend_on_finalists(self.evaluator.work_of_table):
+                values = evaluator.values(Trials.of(), table.every_cell)[0]
+                found += self.scorer.candidates((slip,), values)
+        return found
 
     def _one_number(self, probe: int) -> list[Candidate]:
         trials = Trials.of(fitted=[self._numbers_that_move(probe)])

@@ -94,6 +94,8 @@ class FittedNumber:
             penalty=penalty_among(self.rivals) + penalty_of_number(number),
             choices=2,
             figures=figures(number),
+            fitted=1,
+            partly=self.one_of_several,
         )
 
 
@@ -162,11 +164,12 @@ def _parameter_values(table: FlatTable, labels: Mapping[str, str]) -> Iterator[F
                 rivals=len(table.names) * len(levels),
                 stated=float(level),
                 one_of_several=len(levels) > 1,
-                limits=_limits(parameter),
+                limits=limits_of(parameter),
             )
 
 
-def _limits(parameter: Parameter | None) -> tuple[float, float]:
+def limits_of(parameter: Parameter | None) -> tuple[float, float]:
+    """The least and the greatest value that the model allows."""
     if parameter is None:  # the time, or a shape
         return 0.0, np.inf
     low = -np.inf if parameter.minimum is None else float(parameter.minimum)

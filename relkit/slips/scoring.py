@@ -85,6 +85,11 @@ class Candidate:
         return sum(slip.penalty for slip in self.slips) + self.scope.penalty
 
     @property
+    def plain_setting(self) -> bool:
+        """Whether it is a likely meaning of unread words, which goes before any mistake."""
+        return self.slips[0].plain_setting
+
+    @property
     def contrived(self) -> bool:
         """Whether it needs a long fitted number, which can soak up an error of another kind."""
         figures = max(slip.figures for slip in self.slips)
@@ -101,7 +106,9 @@ class Scored(NamedTuple):
 
     @property
     def surplus(self) -> float:
-        """The evidence beyond what its slips need in order to be reported."""
+        """The evidence beyond the margin. A plain setting accuses nobody, so it needs no margin."""
+        if self.candidate.plain_setting:
+            return self.evidence
         return self.evidence - MARGIN * len(self.candidate.slips)
 
 
@@ -187,6 +194,8 @@ class Scorer:
         while True:
             scored = [Scored(each, self.evidence(each, unexplained)) for each in candidates]
             ranked = [each for each in scored if each.evidence > -math.inf]
+            settings = [x for x in ranked if x.candidate.plain_setting and x.surplus > 0]
+            ranked = settings or [each for each in ranked if not each.candidate.plain_setting]
             ranked.sort(key=lambda each: -round(each.surplus, RANKED_DECIMALS))
             if not ranked or ranked[0].surplus <= 0:
                 return choices

@@ -13,8 +13,9 @@ from relkit import progress
 from relkit.audit.cells import Audit, Formulas
 from relkit.audit.explanation import Outcome
 from relkit.model.expression import Node
-from relkit.slips import budget, columns
+from relkit.slips import budget, columns, reassigned
 from relkit.slips.as_printed import FormulaAsPrinted
+from relkit.slips.clock import Clock
 from relkit.slips.coefficients import fitted_coefficients, name_coefficients
 from relkit.slips.edited_formula import EditedFormula
 from relkit.slips.edited_model import EditedModel
@@ -37,6 +38,8 @@ MAX_EDITS, SHARE_FOR_EDITS = 20_000, 0.25
 LATER_PROBES_PER_COLUMN, SPARE_PROBES = 3, 4
 #: Pairs are tried on this many probes at most, each of another measure.
 PROBES_FOR_PAIRS = 3
+#: Exchanges and plain settings are tried on this many probes of each column, as one may be a typo.
+PROBES_FOR_REASSIGNING = 2
 
 
 def search(audit: Audit, formula: Formulas = None) -> Outcome:
@@ -88,16 +91,21 @@ class _Search:
         self.table = table = FlatTable.of(audit, models)
         self.scorer = Scorer(table)
 
-        unedited = EditedModel(models, edits={})
-        asked = {table.question(at) for at in np.flatnonzero(table.differs).tolist()}
+        clock = Clock()
+        unedited = EditedModel(models, edits={}, clock=clock)
+        asked = {table.question(at): at for at in np.flatnonzero(table.differs).tolist()}
+        for question, at in asked.items():
+            inputs = dict(zip(table.names, table.inputs[:, [at]], strict=True))
+            unedited.time_a_trial(question, inputs)
         work = budget.BATCHED_WORK if all(map(unedited.batched, asked)) else budget.ONE_BY_ONE_WORK
-        self.budget = budget.Budget(work, task)
+        self.budget = budget.Budget(work, task, clock)
         affordable = SHARE_FOR_EDITS * work / min(map(unedited.work, asked), default=1)
         edits = {}
         for variant, model in as_written.items():
             edits[variant], skipped = list_edits(model, most=int(min(affordable, MAX_EDITS)))
             self.budget.skipped += skipped
-        source = EditedModel(models, edits)
+        source = EditedModel(models, edits, clock)
+        source.slow = unedited.slow
 
         self.evaluator = Evaluator(
             table=table,
@@ -117,16 +125,25 @@ class _Search:
         self._choose()
 
     def run(self) -> Outcome:
-        """Take the steps, unless scattered typos already explain everything."""
-        if self.unexplained.any() or self.table.columns_mostly(self.table.differs):
+        """Take the steps, unless a plain setting or scattered typos explain everything."""
+        if self.table.audit.unread:
+            self._add(self._reassigned(reassigned.plain_settings, "some plain settings"))
+        mostly_wrong = self.table.columns_mostly(self.table.differs)
+        if self.unexplained.any() or (mostly_wrong and not self.choices):
             swaps = list(columns.swaps(self.table, self.budget))
             self._try_single_slips(swaps)
             self._try_second_slips(swaps)
             if self.table.has_pattern:
                 self._try_pairs()
         found = explanations(self.table, self.choices, self.typos, self.meant)
+        if self.budget.clock.gave_up:
+            self.budget.skipped.append("trials that were too slow to solve")
         skipped = self.budget.skipped if self.unexplained.any() else []
         return Outcome(tuple(found), tuple(dict.fromkeys(skipped)))
+
+    def _reassigned(self, ways: reassigned.Ways, words: str) -> list[Candidate]:
+        cells = probes(self.table, self.table.differs, per_column=PROBES_FOR_REASSIGNING)
+        return self.finder.reassigned(ways(self.table, self.evaluator.labels), cells, words)
 
     def _try_single_slips(self, swaps: list[columns.Swap]) -> None:
         table = self.table
@@ -136,6 +153,7 @@ class _Search:
             self.candidates += self.scorer.candidates((swap.slip,), swap.table.reordered)
         for formula in self.formulas:
             self.candidates += formula.candidates()
+        self.candidates += self._reassigned(reassigned.exchanges, "some exchanges of parameters")
         self._probe(probes(table, self.unexplained, per_column=1))
         self._choose()
         self._try_coefficients(self.evaluator, Trials.of())

@@ -29,6 +29,12 @@ class Slip:
         One for each thing picked and each number fitted.
     figures : int
         The significant digits of its fitted number, if it has just one.
+    fitted : int
+        How many numbers were fitted to the print.
+    partly : bool
+        Whether it replaces only one of the values that a parameter takes in the table.
+    plain_setting : bool
+        Whether it is tried as the meaning of unread words, and not as a mistake.
     """
 
     kind: str
@@ -38,6 +44,9 @@ class Slip:
     penalty: float = 0.0
     choices: int = 1
     figures: int = 0
+    fitted: int = 0
+    partly: bool = False
+    plain_setting: bool = False
 
 
 def penalty_among(count: int) -> float:

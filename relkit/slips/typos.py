@@ -4,8 +4,9 @@ The *chance* of a typo is the share of all errors of the same size that its kind
 So a wrong digit in one of the last two places is never evidence. The typos of a table are reported
 only if together they are too unlikely for luck, given how many cells were looked at.
 
-The authors' own value may have been only close to the model's before it was mistyped. Such a typo
-is found by undoing it in the print, and its chance grows with the number of prints that are close.
+A typo must give every printed digit. Only under a tolerance may the value that was mistyped be
+other than the model's. Such a typo is found by undoing it in the print, and its chance grows with
+the number of prints that lie within the tolerance.
 """
 
 import math
@@ -18,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relkit.audit.verdict import CLOSE_SHARE, CLOSE_UNITS, Cell, judge
+from relkit.audit.verdict import Cell, judge
 from relkit.slips.flat_table import ROUNDED, Array, FlatTable
 from relkit.slips.slip import Slip, penalty_of_subset
 
@@ -32,8 +33,8 @@ FAILING_COLUMN_MARGIN = 4.0
 FAILING_COLUMN_CELLS = 3
 #: How many places a decimal point may move. An exponent may be any other.
 POINT_SHIFTS = (-3, -2, -1, 1, 2, 3)
-#: However few close cells a table has, a mistyped value is taken to be close this often.
-LEAST_SHARE_CLOSE = 0.1
+#: A moved point must give this many significant digits, if so many are printed.
+FEWEST_COMPARED = 7
 #: A value must lie this far past the edge of a window, in units, to show how a table rounds.
 CLEARLY = 1e-3
 #: Allows for the rounding of floats, in evidence and in a value that is compared.
@@ -63,11 +64,11 @@ class Typo:
 
 
 class PossibleTypo(NamedTuple):
-    """One way to read a print as a typo: its chance, its words, and whether it needs closeness."""
+    """One way to read a print as a typo: its chance, its words, and if it needs the tolerance."""
 
     chance: float
     words: str
-    only_close: bool = False
+    needs_tolerance: bool = False
 
 
 def find_typos(table: FlatTable, meant: Array, unexplained: Array) -> list[Typo]:
@@ -146,14 +147,6 @@ class _Proofreader:
             return ROUNDS, TRUNCATES
         return (ROUNDS,) if rounds else (TRUNCATES,)
 
-    @cached_property
-    def share_close(self) -> float:
-        """Of the cells that are nearly right, the share that lack the very digits meant."""
-        if self.table.tolerance > 0:
-            return 1
-        near = self.table.near(self.meant)
-        return max((near & ~self.sound).sum() / max(near.sum(), 1), LEAST_SHARE_CLOSE)
-
     def typo(self, at: int) -> Typo | None:
         """The typos that would give the print of one cell, if any is unlikely to be luck."""
         cell = self.table.cells[at]
@@ -164,7 +157,7 @@ class _Proofreader:
         readings["cell-copied"] = _reading(cell, true, self._neighbours(at, cell))
         readings["decimal-point"] = self._point_moved(at, cell, true)
         likely = {kind: r for kind, r in readings.items() if r and r.chance <= MAX_CHANCE}
-        exact = {kind: reading for kind, reading in likely.items() if not reading.only_close}
+        exact = {kind: reading for kind, reading in likely.items() if not reading.needs_tolerance}
         ranked = sorted((exact or likely).items(), key=lambda item: item[1])
         if not ranked:
             return None
@@ -172,7 +165,7 @@ class _Proofreader:
         return Typo(at, slips, digits=-math.log10(min(reading.chance for _, reading in ranked)))
 
     def _mistyped(self, kind: str, cell: Cell, true: Fraction) -> PossibleTypo | None:
-        """The print as a mistyping of the value that was meant, or else of one close to it."""
+        """The print as a mistyping of the value that was meant, or of one within the tolerance."""
         place, sign = cell.number.place, -1 if true < 0 else 1
 
         def mistypings(rights: Iterable[int]) -> dict[int, str]:
@@ -185,11 +178,11 @@ class _Proofreader:
             return reading
         right = round(units)
         undone = min(mistypings([_in_units(cell)]), key=lambda x: abs(x - right), default=None)
-        if undone is None or not _agrees(cell, undone * place, true):
+        if undone is None or not _tolerated(cell, undone * place, true):
             return None
         if reading := _reading(cell, undone * place, mistypings([undone])):
-            chance = reading.chance * _close_prints(cell, true) / self.share_close
-            return PossibleTypo(chance, reading.words, only_close=True)
+            chance = reading.chance * _tolerated_prints(cell, true)
+            return PossibleTypo(chance, reading.words, needs_tolerance=True)
         return None
 
     def _neighbours(self, at: int, cell: Cell) -> dict[int, str]:
@@ -214,7 +207,9 @@ class _Proofreader:
         if shift == 0 or (shift not in POINT_SHIFTS and cell.number.exponent is None):
             return None
         words, factor = _words_of_shift(cell, shift), Fraction(10) ** shift
-        exactly = replace(cell.number, tolerance=Fraction(0))
+        # Every digit counts here, also one that the verdict leaves out as too small to judge.
+        digits = max(cell.number.compared, FEWEST_COMPARED)
+        exactly = replace(cell.number, tolerance=Fraction(0), compared=digits)
         if judge(exactly, true * factor) == "match":
             return PossibleTypo(len(POINT_SHIFTS) / 10**cell.digits, words)
         # The point may have moved after the value was rounded to the column's usual decimals.
@@ -222,12 +217,12 @@ class _Proofreader:
         units = round(true / Fraction(usual))
         if math.isclose(cell.value / factor, units * usual, rel_tol=VALUE_SLACK):
             return PossibleTypo(len(POINT_SHIFTS) / 10 ** len(str(abs(units))), words)
-        if cell.judge(true * factor) == "differs":
+        if not _tolerated(cell, Fraction(cell.value), true * factor):
             return None
         # A number's leading digits are spread evenly over a decade, on a logarithmic scale.
-        share_of_value = _close_prints(cell, true * factor) / abs(_in_units(cell))
+        share_of_value = _tolerated_prints(cell, true * factor) / abs(_in_units(cell))
         chance = max(share_of_value / math.log(10), len(POINT_SHIFTS) / 10**cell.digits)
-        return PossibleTypo(chance, words, only_close=True)
+        return PossibleTypo(chance, words, needs_tolerance=True)
 
     def _usual_last_place(self, at: int) -> float:
         table = self.table
@@ -258,16 +253,14 @@ def _in_units(cell: Cell) -> int:
     return int(cell.value / cell.number.place)
 
 
-def _agrees(cell: Cell, value: Fraction, true: Fraction) -> bool:
-    """Whether `value`, printed in the cell, would have matched or been close."""
-    return judge(replace(cell.number, value=value), true) != "differs"
+def _tolerated(cell: Cell, value: Fraction, true: Fraction) -> bool:
+    """Whether the table has a tolerance, and `value` lies within it."""
+    return abs(value - true) < cell.number.tolerance * abs(true)
 
 
-def _close_prints(cell: Cell, true: Fraction) -> float:
-    """About how many prints of this cell would match `true` or be close to it."""
-    close = min(CLOSE_UNITS * cell.number.unit, CLOSE_SHARE * abs(true))
-    reach = max(close, cell.number.tolerance * abs(true))
-    return max(float(2 * reach / cell.number.place), 1)
+def _tolerated_prints(cell: Cell, true: Fraction) -> float:
+    """About how many prints of this cell lie within the tolerance of `true`."""
+    return max(float(2 * cell.number.tolerance * abs(true) / cell.number.place), 1)
 
 
 def _words_of_shift(cell: Cell, shift: int) -> str:
@@ -280,6 +273,6 @@ def _words_of_shift(cell: Cell, shift: int) -> str:
 def _slip(kind: str, reading: PossibleTypo, cell: Cell, true: Fraction) -> Slip:
     right = cell.like(true)
     words = f"{cell.id} prints {cell.printed} for {right}: {reading.words}"
-    if reading.only_close:
-        words += ", in a value that is otherwise close"
+    if reading.needs_tolerance:
+        words += ", in a value that is otherwise within the tolerance"
     return Slip(kind=kind, description=f"{words}.", before=right, after=cell.printed)
