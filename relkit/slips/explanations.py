@@ -35,7 +35,7 @@ def explanations(
     `meant` is each cell's value after the chosen slips, in which the typos were found.
     """
     groups = []
-    left = np.array([cell is not None and cell.verdict != "match" for cell in table.cells])
+    left = _not_matching(table)
     for best, ties in choices:
         if worded := [each for tie in ties if (each := _of_candidate(table, tie, left)).cells]:
             groups.append(_Group(0 if best.plain_setting else len(best.slips), worded))
@@ -44,8 +44,12 @@ def explanations(
     groups.sort(key=lambda group: (group.slips, -len(group.ties[0].cells)))
     for number, group in enumerate(groups, 1):
         for explanation in group.ties:
-            tied, provisional = len(group.ties) > 1, bool(table.audit.unread)
+            tied, provisional = len(group.ties) > 1, bool(table.unread)
             yield replace(explanation, group=number, tied=tied, provisional=provisional)
+
+
+def _not_matching(table: FlatTable) -> Array:
+    return np.array([cell is not None and cell.verdict != "match" for cell in table.cells])
 
 
 def _mended(table: FlatTable, candidate: Candidate) -> Array:
@@ -68,7 +72,7 @@ def _of_candidate(table: FlatTable, scored: Scored, left: Array) -> Explanation:
     choices = sum(slip.choices for slip in candidate.slips) + bool(candidate.scope.words)
     return Explanation(
         kind="+".join(slip.kind for slip in candidate.slips),
-        description=_words(table, candidate, mended, int(left.sum()) - len(values)),
+        description=_words(table, candidate, mended),
         cells=tuple(values),
         values=values,
         choices=choices,
@@ -78,9 +82,9 @@ def _of_candidate(table: FlatTable, scored: Scored, left: Array) -> Explanation:
     )
 
 
-def _words(table: FlatTable, candidate: Candidate, mended: Array, still_wrong: int) -> str:
+def _words(table: FlatTable, candidate: Candidate, mended: Array) -> str:
     """A candidate as a fact, a possibility, a question, or the meaning of unread words."""
-    slips, where, unread = candidate.slips, candidate.scope.words, table.audit.unread
+    slips, where, unread = candidate.slips, candidate.scope.words, table.unread
     fitted = sum(slip.fitted for slip in slips)
     # A value that is printed several times is evidence only once.
     too_few = len(set(table.printed[mended & table.differs])) <= max(fitted, 1)
@@ -89,6 +93,7 @@ def _words(table: FlatTable, candidate: Candidate, mended: Array, still_wrong: i
     if not unread:
         return (wording.as_possibility if too_few else wording.as_fact)(slips) + only + caution
     if wording.is_setting(slips):
+        still_wrong = int((_not_matching(table) & ~_mended(table, candidate)).sum())
         return wording.as_meaning(slips, unread, where, still_wrong) + (caution if fitted else "")
     return wording.as_question(slips, unread) + only + caution
 
@@ -96,7 +101,7 @@ def _words(table: FlatTable, candidate: Candidate, mended: Array, still_wrong: i
 def _of_typo(table: FlatTable, typo: Typo, meant: float) -> _Group:
     cell = table.cells[typo.at]
     assert cell is not None
-    slips, note, unread = 1, "", table.audit.unread
+    slips, note, unread = 1, "", table.unread
     if meant != cell.recomputed:
         slips = AFTER_THE_PAIRS
         note = f" That is after the other {'change' if unread else 'slip'}; the model gives {cell.like(cell.recomputed)}."

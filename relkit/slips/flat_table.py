@@ -131,6 +131,11 @@ class FlatTable:
         )
 
     @property
+    def unread(self) -> tuple[str, ...]:
+        """The words of the table of which no use was made."""
+        return tuple(getattr(self.audit, "unread", ()))
+
+    @property
     def width(self) -> int:
         """The number of checked columns."""
         return len(self.audit.columns)

@@ -126,7 +126,7 @@ class _Search:
 
     def run(self) -> Outcome:
         """Take the steps, unless a plain setting or scattered typos explain everything."""
-        if self.table.audit.unread:
+        if self.table.unread:
             self._add(self._reassigned(reassigned.plain_settings, "some plain settings"))
         mostly_wrong = self.table.columns_mostly(self.table.differs)
         if self.unexplained.any() or (mostly_wrong and not self.choices):
@@ -143,7 +143,8 @@ class _Search:
 
     def _reassigned(self, ways: reassigned.Ways, words: str) -> list[Candidate]:
         cells = probes(self.table, self.table.differs, per_column=PROBES_FOR_REASSIGNING)
-        return self.finder.reassigned(ways(self.table, self.evaluator.labels), cells, words)
+        others = ways(self.table, self.evaluator.labels)
+        return self.finder.reassigned(others, cells, words) if cells else []
 
     def _try_single_slips(self, swaps: list[columns.Swap]) -> None:
         table = self.table

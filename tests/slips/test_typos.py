@@ -1,4 +1,4 @@
-"""Typos in one cell, on top of values that match the model or are only close to it."""
+"""Typos in one cell, which must give every printed digit."""
 
 from pathlib import Path
 
@@ -11,12 +11,13 @@ STANDBY = relkit.load_model(Path(__file__).parents[1] / "standby.toml")
 RATES = (0.0678, 0.1, 0.1325, 0.21)
 
 
-def found_in_third(measure, form, text):
+def found_in_third(measure, form, text, tolerance=None):
     """The causes of a right column whose third cell, 4.09948e-3 or 129.013884, is replaced."""
     texts = [format(x, form) for x in STANDBY.evaluate(measure, {"lam": RATES})[measure]]
     texts[2] = text
     rows = [f"{lam},{text}" for lam, text in zip(RATES, texts, strict=True)]
-    checked = parse_table("\n".join([f"lam,{measure}", *rows])).check(STANDBY)
+    table = parse_table("\n".join([f"lam,{measure}", *rows]))
+    checked = table.check(STANDBY, tolerance=tolerance)
     assert [cell.id for cell in checked.differing] == ["r3c1"]
     return checked.search()
 
@@ -27,10 +28,6 @@ def found_in_third(measure, form, text):
         ("4.099E-04", "the exponent is -4 in place of -3."),
         ("4.099E-09", "the exponent is -9 in place of -3."),
         ("4.099E+03", "the exponent is 3 in place of -3."),
-        ("4.101E-04", "the exponent is -4 in place of -3, in a value that is otherwise close."),
-        ("4.097E-02", "the exponent is -2 in place of -3, in a value that is otherwise close."),
-        ("4.102×10^-8", "the exponent is -8 in place of -3, in a value that is otherwise close."),
-        ("0.04101", "1 place too far right, in a value that is otherwise close."),
     ],
 )
 def test_a_wrong_power_of_ten(text, words):
@@ -47,16 +44,19 @@ def test_a_wrong_power_of_ten(text, words):
         ("1290.1391", "decimal-point", "the decimal point is 1 place too far right"),
     ],
 )
-def test_any_typo_on_a_value_that_is_only_close(text, kind, words):
-    (found,) = found_in_third("mtsf", ".5f", text)
+def test_a_typo_on_a_value_that_is_only_close_needs_a_tolerance(text, kind, words):
+    assert found_in_third("mtsf", ".5f", text) == []
+    (found,) = found_in_third("mtsf", ".5f", text, tolerance="0.00005%")
     assert found.kind == kind
-    assert f"{words}, in a value that is otherwise close." in found.description
+    assert f"{words}, in a value that is otherwise within the tolerance." in found.description
 
 
 @pytest.mark.parametrize(
     ("measure", "form", "text"),
     [
-        ("unavailability", ".3E", "4.107E-04"),  # past close, even with the right exponent
+        ("unavailability", ".3E", "4.101E-04"),  # only close, even with the right exponent
+        ("unavailability", ".3E", "4.102×10^-8"),
+        ("unavailability", ".3E", "0.04101"),
         ("unavailability", ".1E", "4.1E-04"),  # two digits agree too often by luck
         ("mtsf", ".5f", "192.01399"),  # past close, even with the digits put back
         ("mtsf", ".5f", "129.01591"),  # too many errors of this size are one digit from close
