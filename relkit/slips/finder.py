@@ -114,7 +114,9 @@ class Finder:
         swapped = replace(self, evaluator=self.evaluator.after(swap.slip, swap.table))
         return swapped.singles(probes(self.scorer.table, exchanged, per_column=1)[0])
 
-    def reassigned(self, ways: Iterable[Reassignment], cells: list[int], on: str) -> list[Candidate]:
+    def reassigned(
+        self, ways: Iterable[Reassignment], cells: list[int], on: str
+    ) -> list[Candidate]:
         """The candidates among other values of the parameters that regenerate any of `cells`."""
         table, found = self.scorer.table, []
         work = WORK_OF_A_CALL + sum(map(self.evaluator.work, cells))

@@ -1,7 +1,6 @@
 """A cause claims no more than the digits show, and the search ends on any model."""
 
 import time
-from dataclasses import replace
 
 import pytest
 
@@ -40,7 +39,8 @@ RATES = (0.01, 0.02, 0.03, 0.04)
 def checked(model, value, measure="mtsf", rates=RATES, unread=()):
     rows = [f"{lam},{value(lam):#.7g}" for lam in rates]
     audit = parse_table("\n".join([f"lam,{measure}", *rows])).check(model)
-    return replace(audit, unread=unread) if unread else audit
+    vars(audit)["unread"] = unread
+    return audit
 
 
 def mtsf(lam, alpha=0.005, mu=0.5, c=0.9):
