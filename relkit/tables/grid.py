@@ -1,7 +1,7 @@
 """A file as lines of cells: what every format is read into, and the limits that all share."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -32,7 +32,7 @@ IMAGE = "(an image)"
 #: Follows a letter that has a bar or another accent, which makes it a different symbol.
 ACCENT = "\N{COMBINING MACRON}"
 #: The warning for text that a document holds but does not show as valid.
-HIDDEN = "its hidden or struck-out text was left out"
+HIDDEN = "its hidden, struck-out, deleted or commented text was left out"
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Line:
     merged : mapping of int to str
         For each other place that a merged cell covers, that cell's text.
     stored : mapping of int to str
-        The number in a workbook's cell, where the cell shows it rounded.
+        The number that a cell holds, where a workbook or siunitx shows it rounded.
     """
 
     number: int
@@ -75,6 +75,19 @@ class Line:
         """The text at a position, which may be part of a merged cell or past the line's end."""
         own = self.cells[position] if position < len(self.cells) else ""
         return own or self.merged.get(position, "")
+
+    def without(self, positions: Collection[int]) -> "Line":
+        """The line without some of its columns."""
+        if not positions:
+            return self
+        width = max([len(self.cells), *(at + 1 for at in self.merged)])
+        new = {old: at for at, old in enumerate(x for x in range(width) if x not in positions)}
+        return Line(
+            self.number,
+            tuple(cell for at, cell in enumerate(self.cells) if at in new),
+            {new[at]: text for at, text in self.merged.items() if at in new},
+            {new[at]: text for at, text in self.stored.items() if at in new},
+        )
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ _SHOW_NOTHING = {
             *("bf", "it", "rm", "em", "bfseries", "itshape", "boldmath", "displaystyle", "!"),
             *("tiny", "scriptsize", "footnotesize", "small", "normalsize", "large", "strut"),
             *("left", "right", "endhead", "endfirsthead", "endfoot", "endlastfoot", "item"),
-            *("hfill", "smallskip", "medskip", "bigskip", "par", "maketitle"),
+            *("hfill", "smallskip", "medskip", "bigskip", "par", "maketitle", "fi"),
         ),
         "",
     ),

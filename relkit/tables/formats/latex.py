@@ -1,17 +1,20 @@
 r"""LaTeX: each ``tabular`` with its ``\multicolumn`` and ``\multirow``, and the text around it.
 
-pylatexenc parses the source. No macro is expanded and no other file is read.
+pylatexenc parses the source. No macro is expanded and no other file is read. `latex_source`
+leaves out what is not typeset, and `siunitx` rounds numbers as they are printed.
 """
 
 import re
 from bisect import bisect
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import accumulate
+from dataclasses import dataclass, replace
 from typing import Any
 
 from relkit.errors import InputError
-from relkit.tables.grid import Grid, Line, Span, as_caption, check_size, lay_out
+from relkit.tables.formats import siunitx
+from relkit.tables.formats.latex_layout import ColumnFormat, ColumnTypes, column_formats, take_column_types
+from relkit.tables.formats.latex_source import typeset, without_comments
+from relkit.tables.grid import HIDDEN, Grid, Line, Span, as_caption, check_size, lay_out
 from relkit.tables.markup import TABULARS, parse_tex, tex_arguments, tex_text
 
 MAX_MARKUP = 50_000
@@ -22,10 +25,8 @@ _ROW_ENDS = ("\\", "tabularnewline")
 # Arguments that the parser does not know: the (lr) of a rule, and the [2pt] after a row.
 _TRIM = re.compile(r"(?<=\\cmidrule)(\[[^\]\n]*\])?(\([^)\n]*\))?")
 _ROW_SPACING = re.compile(r"(?<=\\\\)\*?(\[ *-?[0-9.]+ *[a-z]{2} *\])?")
-# In a table's layout: *{3}{rl}, and the widths and options of a column.
-_REPEATED = re.compile(r"\*\{([0-9]{1,2})\}\{([^{}]*)\}")
-_OPTIONS = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*\}|\[[^\]]*\]")
-_LONGEST_LAYOUT = 1_000
+_NUMBER_MACRO = re.compile(r"\\(?:num|tablenum|SI|qty)\s*(\[[^\]]*\])?\{([^{}]*)\}")
+_OTHER_DIGITS = "the digits of its source were judged, though an option may print others"
 
 
 def recognises(text: str) -> bool:
@@ -41,13 +42,18 @@ def read(text: str) -> Grid:
         raise InputError(
             f"has more than the limit of {MAX_MARKUP:,} commands and groups; copy the table out"
         )
-    if not _has_environment(text):
+    if not _has_environment(without_comments(text)):
         text = _in_environment(text)
-    line_ends = [found.start() for found in re.finditer("\n", text)]
+    text, hides_text = typeset(text)
+    text, types = take_column_types(text)
+    document = _Document([found.start() for found in re.finditer("\n", text)], types, hides_text)
     try:
-        return Grid(list(_lines(parse_tex(text), line_ends)))
+        lines = list(document.lines(parse_tex(text), {}))
     except RecursionError:
         raise InputError("its braces are nested too deeply to read; is one left open?") from None
+    warnings = [HIDDEN] if document.hides_text else []
+    warnings += [_OTHER_DIGITS] if siunitx.NOT_FOLLOWED.search(text) else []
+    return Grid(lines, warnings=tuple(warnings))
 
 
 def _has_environment(text: str) -> bool:
@@ -61,34 +67,54 @@ def _in_environment(text: str) -> str:
     return "\\begin{tabular}{}" + "\n".join(rows) + "\n\\end{tabular}"
 
 
-def _lines(nodes: list[Any], line_ends: list[int], *, is_part: bool = False) -> Iterator[Line]:
-    """The lines of a document, or of an environment or group in it.
+@dataclass
+class _Document:
+    """Turns nodes into lines. It knows where the source's lines end, and notes hidden columns."""
 
-    A caption starts a new table, unless it is in a subtable, which `is_part` of a larger one.
-    """
-    if not any(getattr(node, "environmentname", "") == "document" for node in nodes):
-        nodes = _caption_first(nodes)
-    words: list[Any] = []
-    for node in nodes:
-        if _holds_table(node) or _macro(node) in _CAPTIONS:
-            yield from _paragraphs(words, line_ends)
-            words = []
-        if _macro(node) in _CAPTIONS:
-            text = " ".join(tex_text([node]).split())
-            is_subcaption = is_part or _macro(node) == "subcaption"
-            yield Line(
-                _line_number([node], line_ends), (text if is_subcaption else as_caption(text),)
-            )
-        elif getattr(node, "environmentname", "") in TABULARS:
-            points = _decimal_points(node)
-            yield from (_joined_at(points, line) for line in _table(node.nodelist, line_ends))
-        elif _holds_table(node):
-            inside = tex_arguments(node)[-1:] if _macro(node) else node.nodelist
-            is_subtable = getattr(node, "environmentname", "") in _PARTS
-            yield from _lines(inside, line_ends, is_part=is_part or is_subtable)
-        else:
-            words.append(node)
-    yield from _paragraphs(words, line_ends)
+    line_ends: list[int]
+    column_types: ColumnTypes
+    hides_text: bool
+
+    def lines(
+        self, nodes: list[Any], options: siunitx.Options, *, is_part: bool = False
+    ) -> Iterator[Line]:
+        """The lines of a document, or of an environment or group in it, under siunitx's `options`.
+
+        A caption starts a new table, unless it is in a subtable, which `is_part` of a larger one.
+        """
+        if not any(getattr(node, "environmentname", "") == "document" for node in nodes):
+            nodes = _caption_first(nodes)
+        words: list[Any] = []
+        for node in nodes:
+            if _macro(node) in ("sisetup", "usepackage"):
+                for argument in tex_arguments(node):
+                    options = {**options, **siunitx.read_options(argument.latex_verbatim())}
+            if _holds_table(node) or _macro(node) in _CAPTIONS:
+                yield from _paragraphs(words, self.line_ends)
+                words = []
+            if _macro(node) in _CAPTIONS:
+                text = " ".join(tex_text([node]).split())
+                text = text if is_part or _macro(node) == "subcaption" else as_caption(text)
+                yield Line(_line_number([node], self.line_ends), (text,))
+            elif getattr(node, "environmentname", "") in TABULARS:
+                yield from self._tabular(node, options)
+            elif _holds_table(node):
+                inside = tex_arguments(node)[-1:] if _macro(node) else node.nodelist
+                is_subtable = getattr(node, "environmentname", "") in _PARTS
+                yield from self.lines(inside, options, is_part=is_part or is_subtable)
+            else:
+                words.append(node)
+        yield from _paragraphs(words, self.line_ends)
+
+    def _tabular(self, tabular: Any, options: siunitx.Options) -> Iterator[Line]:
+        layout = "".join(each.latex_verbatim()[1:-1] for each in tex_arguments(tabular)[-1:])
+        formats = dict(enumerate(column_formats(layout, self.column_types)))
+        hidden = [at for at, each in formats.items() if each.hidden]
+        points = [at for at, each in formats.items() if each.decimals]
+        rows = _rows(tabular.nodelist)
+        for row, line in zip(rows, _table(rows, self.line_ends), strict=True):
+            self.hides_text |= any(map(line.at, hidden))
+            yield _without_columns(_rounded(line, row, formats, options), hidden, points)
 
 
 def _caption_first(nodes: list[Any]) -> list[Any]:
@@ -105,7 +131,8 @@ def _paragraphs(nodes: list[Any], line_ends: list[int]) -> Iterator[Line]:
             yield Line(_line_number(nodes, line_ends), (text,))
 
 
-def _table(nodes: list[Any], line_ends: list[int]) -> list[Line]:
+def _rows(nodes: list[Any]) -> list[list[list[Any]]]:
+    """The nodes of each cell of each row."""
     rows: list[list[list[Any]]] = [[[]]]
     for node in nodes:
         if _macro(node) in _ROW_ENDS:
@@ -114,6 +141,10 @@ def _table(nodes: list[Any], line_ends: list[int]) -> list[Line]:
             rows[-1].append([])
         else:
             rows[-1][-1].append(node)
+    return rows
+
+
+def _table(rows: list[list[list[Any]]], line_ends: list[int]) -> list[Line]:
     spans = [[_span(cell) for cell in row] for row in rows]
     numbers = [_line_number([n for cell in row for n in cell], line_ends) for row in rows]
     # Unlike HTML, LaTeX lists the places under a \multirow, as empty cells.
@@ -128,23 +159,31 @@ def _table(nodes: list[Any], line_ends: list[int]) -> list[Line]:
     return lines
 
 
-def _decimal_points(tabular: Any) -> list[int]:
-    """The columns that hold the decimals of the one before, as ``r@{.}l`` makes them."""
-    layout = "".join(each.latex_verbatim()[1:-1] for each in tex_arguments(tabular)[-1:])
-    layout = re.sub(r"@\{\$?[.,]\$?\}", ".", layout[:_LONGEST_LAYOUT])
-    layout = _REPEATED.sub(lambda repeat: int(repeat[1]) * repeat[2], layout)
-    *parts, _ = _OPTIONS.sub("", layout).split(".")
-    return list(accumulate(sum(map(str.isalpha, part)) for part in parts))
+def _rounded(
+    line: Line, row: list[list[Any]], formats: dict[int, ColumnFormat], options: siunitx.Options
+) -> Line:
+    """A line with the digits that siunitx prints. As in a workbook, the full number is kept too."""
+    cells, stored, at = list(line.cells), {}, 0
+    for nodes in row:
+        source = "".join(node.latex_verbatim() for node in nodes)
+        own = formats.get(at, ColumnFormat()).siunitx
+        if macro := _NUMBER_MACRO.search(source):
+            number, own = macro[2].strip(), siunitx.read_options(macro[1] or "")
+        else:  # braces, maths and macros with arguments all keep siunitx off their text
+            number = "".join(getattr(node, "chars", "") for node in nodes).strip()
+        if own is not None and (shown := siunitx.printed(number, {**options, **own})) != number:
+            stored[at], cells[at] = cells[at], cells[at].replace(number, shown, 1)
+        at += _span(nodes).columns
+    return replace(line, cells=tuple(cells), stored=stored)
 
 
-def _joined_at(points: list[int], line: Line) -> Line:
-    """A line in which each column of decimals has become part of the one before."""
-    cells, merged = list(line.cells), dict(line.merged)
-    for at in reversed(points):
+def _without_columns(line: Line, hidden: list[int], decimals: list[int]) -> Line:
+    """A line without its `hidden` columns, and with its `decimals` joined to the column before."""
+    cells = list(line.cells)
+    for at in decimals:
         if 0 < at < len(cells):
-            cells[at - 1 : at + 1] = [".".join(filter(None, cells[at - 1 : at + 1]))]
-            merged = {i - 1 if i > at else i: text for i, text in merged.items() if i != at}
-    return replace(line, cells=tuple(cells), merged=merged)
+            cells[at - 1] = ".".join(filter(None, cells[at - 1 : at + 1]))
+    return replace(line, cells=tuple(cells)).without({*hidden, *decimals})
 
 
 def _merge_down(lines: list[Line], index: int, rows: int, covered: dict[int, str]) -> None:

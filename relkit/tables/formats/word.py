@@ -1,33 +1,36 @@
 """Word documents (.docx): each table with its merged cells, and the paragraphs around it.
 
 Lines are numbered through the document, one for each paragraph and table row. Tracked changes
-are read as accepted.
+are read as accepted. A text box is read after the paragraph that it is anchored to, and a table
+inside another in the place of the row that holds it.
 """
 
-from collections.abc import Iterator
+import posixpath
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from relkit.errors import InputError
+from relkit.tables.formats.archive import main_element, main_part
+from relkit.tables.formats.word_hidden import attribute, name_of, remove_hidden, value_at
 from relkit.tables.grid import ACCENT, HIDDEN, IMAGE, Grid, Line, Span, check_size, lay_out
 
-_DOCUMENT = "word/document.xml"
 # The font Symbol shows a Greek letter for each Latin one.
 _SYMBOL_FONT = str.maketrans("abcdefghijklmnpqrstuwxyz´¥£³", "αβχδεφγηιφκλμνπθρστυωξψζ×∞≤≥")
 _WRITTEN_AS = {
     **{"tab": " ", "br": " ", "noBreakHyphen": "-", "footnoteReference": "*"},
-    **dict.fromkeys(("drawing", "object", "pict"), f" {IMAGE} "),
-    **dict.fromkeys(("del", "moveFrom", "pPr"), ""),
+    "pPr": "",
 }
+_DRAWINGS = ("drawing", "object", "pict")
 _WRITTEN_BEFORE = {"p": " ", "sub": "_", "sup": "^", "den": "/", "rad": "√"}
-_HIDING = ("vanish", "strike", "dstrike")
 
 
 def recognises(parts: ZipFile) -> bool:
     """Whether the archive holds a Word document."""
-    return _DOCUMENT in parts.namelist()
+    return main_element(parts) == "document"
 
 
 def read(parts: ZipFile, sheet: str | None) -> Grid:
@@ -36,32 +39,55 @@ def read(parts: ZipFile, sheet: str | None) -> Grid:
 
     if sheet is not None:
         raise InputError(f"not a workbook, so it has no sheet {sheet!r}")
-    document = fromstring(parts.read(_DOCUMENT))
-    lines: list[Line] = []
-    numbers = count(1)
-    for block in _outermost(document, "p", "tbl"):
-        if _name(block) == "tbl":
-            lines += _table(block, numbers)
-        else:
-            lines.append(Line(next(numbers), (" ".join(_text(block).split()),)))
-        check_size(lines=len(lines))
-    warnings = []
+    main = main_part(parts)
+    document = fromstring(parts.read(main))
+    named = re.escape(posixpath.dirname(main)) + r"/styles[0-9]*\.xml"
+    styles = [fromstring(parts.read(x)) for x in parts.namelist() if re.fullmatch(named, x)]
+    warnings = [HIDDEN] if remove_hidden(document, styles) else []
     if document.find(".//{*}footnoteReference") is not None:
         warnings.append("its footnotes were not read")
-    if any(map(_is_hidden, document.iterfind(".//{*}r"))):
-        warnings.append(HIDDEN)
+    lines: list[Line] = []
+    for line in _lines(document, count(1)):
+        lines.append(line)
+        check_size(lines=len(lines))
     return Grid(lines, warnings=tuple(warnings))
 
 
-def _table(table: Element, numbers: Iterator[int]) -> list[Line]:
+def _lines(body: Iterable[Element], numbers: Iterator[int]) -> Iterator[Line]:
+    """The paragraphs and tables of the document, of a text box or of a row."""
+    for block in _outermost(body, "p", "tbl"):
+        if name_of(block) == "tbl":
+            yield from _table(block, numbers)
+            continue
+        boxes = [list(box) for box in _outermost(block, "txbxContent")]
+        for box in _outermost(block, "txbxContent"):
+            box.clear()
+        if (text := " ".join(_text(block).split())) or not boxes:
+            yield Line(next(numbers), (text,))
+        for content in boxes:
+            yield from _lines(content, numbers)
+
+
+def _arranges_tables(row: Element) -> bool:
+    """Beside other cells, a table of one column is only a heading of several lines."""
+    alone = len(list(_outermost(row, "tc"))) == 1
+    return any(alone or len(list(_outermost(x, "tc"))) > 1 for x in _outermost(row, "tr"))
+
+
+def _table(table: Element, numbers: Iterator[int]) -> Iterator[Line]:
     rows: list[tuple[int, list[Span]]] = []
     lowest: dict[int, tuple[list[Span], int]] = {}  # by position: a cell's row, and its index there
     for row in _outermost(table, "tr"):
-        position = int(_value(row, "{*}trPr/{*}gridBefore") or 0)
+        if _arranges_tables(row):
+            yield from lay_out(rows)
+            yield from _lines(row, numbers)
+            rows, lowest = [], {}
+            continue
+        position = int(value_at(row, "{*}trPr/{*}gridBefore") or 0)
         spans = [Span("", position)] if position > 0 else []
         for cell in _outermost(row, "tc"):
-            columns = max(int(_value(cell, "{*}tcPr/{*}gridSpan") or 1), 1)
-            if _value(cell, "{*}tcPr/{*}vMerge") in ("", "continue") and position in lowest:
+            columns = max(int(value_at(cell, "{*}tcPr/{*}gridSpan") or 1), 1)
+            if value_at(cell, "{*}tcPr/{*}vMerge") in ("", "continue") and position in lowest:
                 above, index = lowest[position]
                 above[index] = replace(above[index], rows=above[index].rows + 1)
             else:
@@ -69,24 +95,24 @@ def _table(table: Element, numbers: Iterator[int]) -> list[Line]:
                 spans.append(Span(_text(cell), columns))
             position += columns
         rows.append((next(numbers), spans))
-    return lay_out(rows)
+    yield from lay_out(rows)
 
 
-def _outermost(element: Element, *names: str) -> Iterator[Element]:
+def _outermost(element: Iterable[Element], *names: str) -> Iterator[Element]:
     """The elements with these names, without any that lie inside another."""
     for child in element:
-        if _name(child) in names:
+        if name_of(child) in names:
             yield child
         else:
             yield from _outermost(child, *names)
 
 
 def _text(element: Element) -> str:
-    name = _name(element)
+    name = name_of(element)
     if name == "t":
         return element.text or ""
     if name == "sym":
-        code = int(_attribute(element, "char"), 16)
+        code = int(attribute(element, "char"), 16)
         return chr(code & 0xFF).translate(_SYMBOL_FONT)
     if name in _WRITTEN_AS:
         return _WRITTEN_AS[name]
@@ -94,37 +120,19 @@ def _text(element: Element) -> str:
         return f"({''.join(map(_text, element))})"
     if name in ("bar", "acc"):
         return "".join(map(_text, element)) + ACCENT
-    if name == "r" and _is_hidden(element):
-        return ""
+    if name in _DRAWINGS:
+        boxes = list(_outermost(element, "txbxContent"))
+        return " ".join(map(_text, boxes)) if boxes else f" {IMAGE} "
     text, level = _WRITTEN_BEFORE.get(name, ""), ""
     for child in element:
         piece = _text(child)
         if not piece:
             continue
         font = child.find("{*}rPr/{*}rFonts")
-        if font is not None and _attribute(font, "ascii") == "Symbol":
+        if font is not None and attribute(font, "ascii") == "Symbol":
             piece = "".join(chr(ord(letter) & 0xFF) for letter in piece).translate(_SYMBOL_FONT)
-        before, level = level, _value(child, "{*}rPr/{*}vertAlign") or ""
+        before, level = level, value_at(child, "{*}rPr/{*}vertAlign") or ""
         if level != before and piece != "*":
             text += {"superscript": "^", "subscript": "_"}.get(level, "")
         text += piece
     return text
-
-
-def _is_hidden(run: Element) -> bool:
-    values = (_value(run, "{*}rPr/{*}" + name) for name in _HIDING)
-    return any(value not in (None, "0", "false", "off") for value in values)
-
-
-def _name(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _attribute(element: Element, name: str) -> str:
-    return next((value for key, value in element.items() if key.endswith("}" + name)), "")
-
-
-def _value(element: Element, path: str) -> str | None:
-    """A property's value: None if the property is absent, and "" if it has no value."""
-    found = element.find(path)
-    return None if found is None else _attribute(found, "val")
