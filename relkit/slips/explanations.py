@@ -104,7 +104,8 @@ def _of_typo(table: FlatTable, typo: Typo, meant: float) -> _Group:
     slips, note, unread = 1, "", table.unread
     if meant != cell.recomputed:
         slips = AFTER_THE_PAIRS
-        note = f" That is after the other {'change' if unread else 'slip'}; the model gives {cell.like(cell.recomputed)}."
+        other = "change" if unread else "slip"
+        note = f" That is after the other {other}; the model gives {cell.like(cell.recomputed)}."
     ties = [
         Explanation(
             kind=slip.kind,

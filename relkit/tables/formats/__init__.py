@@ -6,6 +6,7 @@ A file's format is told from its content, never from its name.
 """
 
 import re
+from dataclasses import replace
 
 from relkit.errors import InputError
 from relkit.tables.formats import archive, delimited, html, latex, markdown, word, workbook
@@ -67,4 +68,4 @@ def _within_limits(grid: Grid) -> Grid:
     for line in lines:
         check_columns(line.width, line.number)
         check_length("".join(line.cells), line.number)
-    return Grid(lines, grid.separator, grid.warnings)
+    return replace(grid, lines=lines)

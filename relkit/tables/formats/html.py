@@ -23,8 +23,9 @@ COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 _BLOCKS = {
     *("p", "div", "br", "li", "dt", "dd", "caption", "figcaption", "summary"),
-    *("h1", "h2", "h3", "h4", "h5", "h6", "tr", "td", "th"),
+    *("h1", "h2", "h3", "h4", "h5", "h6", "table", "tr", "td", "th"),
 }
+_PARTS = ["table", "tr", "td", "th"]
 _WRITTEN_BEFORE = {"sup": "^", "sub": "_", "msqrt": "√"}
 # Word processors write a span with a style, and not the tag that it stands for.
 _ALIGNED = {"super": "^", "sub": "_"}
@@ -64,7 +65,7 @@ def _lines(page: Page, block: Tag) -> Iterator[Line]:
 
 
 def _divides_text(element: Tag) -> bool:
-    return any(each.name in {*_BLOCKS, "table"} for each in (element, *element(True)))
+    return element.name in _BLOCKS or any(each.name in _BLOCKS for each in element(True))
 
 
 def _table(page: Page, table: Tag) -> Iterator[Line]:
@@ -73,7 +74,7 @@ def _table(page: Page, table: Tag) -> Iterator[Line]:
     for part in _parts(table):
         if part.name in ("td", "th"):
             raise InputError(f"line {part.sourceline}: a cell outside any row; add <tr> before it")
-        cells = _parts(part) if part.name == "tr" else []
+        cells = _cells(part) if part.name == "tr" else []
         if part.name == "tr" and not _arranges_tables(cells):
             spans = [
                 Span(_text(page, cell), _count(cell, "colspan"), _count(cell, "rowspan"))
@@ -81,7 +82,7 @@ def _table(page: Page, table: Tag) -> Iterator[Line]:
             ]
             rows.append((part.sourceline or 1, spans))
             continue
-        if part.name != "caption":
+        if part.name in _PARTS:
             yield from lay_out(rows)
             rows = []
         yield from _table(page, part) if part.name == "table" else _lines(page, part)
@@ -89,18 +90,22 @@ def _table(page: Page, table: Tag) -> Iterator[Line]:
 
 
 def _parts(element: Tag) -> list[Tag]:
-    """The rows and the caption of a table, or the cells of a row."""
+    """What a table or a row holds, without groups such as ``<tbody>``."""
     found = []
     for child in element(True, recursive=False):
-        is_part = child.name in ("tr", "td", "th", "caption", "table", "p")
-        found += [child] if is_part else _parts(child)
+        only_groups = child.name not in _PARTS and child.find(_PARTS) is not None
+        found += _parts(child) if only_groups else [child]
     return found
+
+
+def _cells(row: Tag) -> list[Tag]:
+    return [part for part in _parts(row) if part.name in ("td", "th")]
 
 
 def _arranges_tables(cells: list[Tag]) -> bool:
     """Beside other cells, a table of one column is only a heading of several lines."""
     inner_rows = [row for cell in cells for row in cell("tr")]
-    return any(len(cells) == 1 or len(_parts(row)) > 1 for row in inner_rows)
+    return any(len(cells) == 1 or len(_cells(row)) > 1 for row in inner_rows)
 
 
 def _text(page: Page, element: Tag) -> str:

@@ -81,7 +81,7 @@ class Page(HTMLParser):
         self._on_white = not re.search(r"(?i)background|bgcolor|<link", text)
         self.feed(text)
         self.close()
-        sheets = [x.get_text() for x in self.root("style") if x.get("media") != "print"]
+        sheets = [x.string or "" for x in self.root("style") if x.get("media") != "print"]
         self._keep_maths_once()
         for element in self.root(_NO_CONTENT):
             element.extract()
@@ -129,7 +129,7 @@ class Page(HTMLParser):
         for script in self.root("script", type=re.compile("^math/tex")):
             while (before := script.previous_sibling) is not None and _is_rendered_maths(before):
                 before.extract()
-            script.replace_with(f"${script.get_text().strip()}$")
+            script.replace_with(f"${(script.string or '').strip()}$")
         for maths in self.root(_is_rendered_maths):
             if (mathml := maths.find("math")) is not None:
                 mathml.extract()
@@ -169,9 +169,9 @@ class Page(HTMLParser):
                 continue
             self.hides_text |= bool(element.get_text().strip())
             line_ends = "\n" * element.get_text().count("\n")
-            if self.style(element).get("display") == "none":
+            if self.style(element).get("display") == "none" or not _is_of_a_table(element):
                 element.replace_with(line_ends)
-            else:  # it keeps its place, as its rows and cells do
+            else:  # a cell keeps its place
                 for text in element.find_all(string=True):
                     text.replace_with("\n" * text.count("\n"))
 
@@ -186,6 +186,10 @@ class Page(HTMLParser):
 
 def _classes(element: Tag) -> list[str]:
     return " ".join(filter(None, element.get_attribute_list("class"))).split()
+
+
+def _is_of_a_table(element: Tag) -> bool:
+    return element.name in ("td", "th") or element.find(["td", "th"]) is not None
 
 
 def _is_rendered_maths(node: object) -> bool:

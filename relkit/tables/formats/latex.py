@@ -12,7 +12,12 @@ from typing import Any
 
 from relkit.errors import InputError
 from relkit.tables.formats import siunitx
-from relkit.tables.formats.latex_layout import ColumnFormat, ColumnTypes, column_formats, take_column_types
+from relkit.tables.formats.latex_layout import (
+    ColumnFormat,
+    ColumnTypes,
+    column_formats,
+    take_column_types,
+)
 from relkit.tables.formats.latex_source import typeset, without_comments
 from relkit.tables.grid import HIDDEN, Grid, Line, Span, as_caption, check_size, lay_out
 from relkit.tables.markup import TABULARS, parse_tex, tex_arguments, tex_text

@@ -43,7 +43,9 @@ def take_column_types(source: str) -> tuple[str, ColumnTypes]:
             break
         end = group_end(source, found.end())
         types[found[1]] = int(found[2] or 0), source[found.end() + 1 : end - 1]
-        source = source[: found.start()] + "\n" * source.count("\n", found.start(), end) + source[end:]
+        source = (
+            source[: found.start()] + "\n" * source.count("\n", found.start(), end) + source[end:]
+        )
     return source, types
 
 
