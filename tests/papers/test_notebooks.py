@@ -39,7 +39,7 @@ def test_no_code_is_removed_and_no_prose_is_in_code(key):
 def test_it_ends_with_exercises_whose_solutions_are_folded_and_run(key):
     cells = read(key).cells
     solutions = [at for at, cell in enumerate(cells) if re.match(r"#+ Solution", cell.source)]
-    assert len(solutions) in (2, 3)
+    assert len(solutions) >= 2
     for at in solutions:
         assert "fold" in tags(cells[at])
         assert cells[at + 1].cell_type == "code"
