@@ -1,21 +1,21 @@
 """The font in which the site and the reports draw formulas.
 
 A browser needs a font with an OpenType MATH table to stretch a bracket or place a fraction's bar,
-and not every reader has one. We use STIX Two Math (SIL Open Font License 1.1), from the copy in the
-ziamath package, cut down to the alphabets and signs of ordinary mathematics. Any other character
-comes from the reader's own fonts.
+and not every reader has one. We use STIX Two Math (SIL Open Font License 1.1), which is in ``font/``.
+A page gets only the alphabets and signs of ordinary mathematics. Any other character comes from the
+reader's own fonts.
 """
 
 import base64
 import io
 from functools import cache
-from importlib.metadata import distribution
+from pathlib import Path
 
 from fontTools import subset
 
 FAMILY = "relkit maths"  # as maths.css names it
+FILE = Path(__file__).with_name("font") / "STIXTwoMath-Regular.ttf"
 
-_SOURCE = "ziamath/fonts/STIXTwoMath-Regular.ttf"
 _CHARACTERS = {
     "Latin": "20-17F",
     "accents and Greek": "2C6-3FF",
@@ -41,7 +41,7 @@ def _woff() -> bytes:
     subsetter = subset.Subsetter(options)
     subsetter.populate(unicodes=subset.parse_unicodes(",".join(_CHARACTERS.values())))
     file = io.BytesIO()
-    with subset.load_font(str(distribution("ziamath").locate_file(_SOURCE)), options) as font:
+    with subset.load_font(str(FILE), options) as font:
         subsetter.subset(font)
         # TeX shifts a script further only beside a box. Browsers do it beside any tall or deep
         # letter too, which sets the indices of α₁ + β₁, or the powers of λ² + μ², at two heights.

@@ -51,7 +51,6 @@ PAGE_LIBRARIES = (
     "sphinx-book-theme",
     "sphinxcontrib-bibtex",
     "typst",
-    "ziamath",
 )
 # The folders of relkit that only publish what notebooks have computed.
 PUBLISHERS = "site", "cli", "runner", "reports", "starter"

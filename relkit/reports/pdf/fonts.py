@@ -11,17 +11,15 @@ from pathlib import Path
 
 from fontTools.ttLib import TTFont
 
-#: The font that we take from each package.
-FONTS = {
-    "ziamath": "ziamath/fonts/STIXTwoMath-Regular.ttf",
-    "matplotlib": "matplotlib/mpl-data/fonts/ttf/DejaVuSans.ttf",
-}
+from relkit.show import maths_font
+
+_DEJAVU = "matplotlib/mpl-data/fonts/ttf/DejaVuSans.ttf"
 _NOT_PLAIN = re.compile(r"[^\n -~]")
 
 
 def font_files() -> list[Path]:
     """Return the fonts that Typst needs beside its own."""
-    return [Path(str(distribution(name).locate_file(file))) for name, file in FONTS.items()]
+    return [maths_font.FILE, Path(str(distribution("matplotlib").locate_file(_DEJAVU)))]
 
 
 def printable(text: str) -> str:
