@@ -12,6 +12,7 @@ from numbers import Number
 from typing import TYPE_CHECKING, Any
 
 from relkit.show import markup
+from relkit.show.plain import plain_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,10 +123,15 @@ def frame_table(frame: pd.DataFrame, digits: int = 6, label: str = "Table") -> s
 
 
 def frame_csv(frame: pd.DataFrame) -> str:
-    """A DataFrame as CSV, with two levels of headings joined into one."""
+    """A DataFrame as CSV, with its Markdown as plain text and two levels of headings as one."""
     frame, _ = _with_index(frame)
     header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else c for c in frame.columns]
-    return to_csv([header, *frame.itertuples(index=False)])
+    rows = header, *frame.astype(object).where(frame.notna(), "").itertuples(index=False)
+    text = to_csv(
+        [plain_text(each) if isinstance(each, str) else each for each in row] for row in rows
+    )
+    # The byte-order mark tells spreadsheets that the Greek letters are UTF-8.
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def to_csv(rows: Iterable[Iterable[Any]]) -> str:
