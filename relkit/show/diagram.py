@@ -24,8 +24,8 @@ MOST_STATES, MOST_TRANSITIONS = 40, 150
 #: Up to this many transitions, Graphviz can try harder to avoid crossings and still be quick.
 FEW_TRANSITIONS = 50
 LONGEST_LABEL = 200
-#: How far a diagram may grow to fill the page, and shrink before it scrolls.
-LARGEST_SCALE, SMALLEST_SCALE = 1.15, 0.62
+#: How far a diagram may grow to fill the page, and shrink before it scrolls: to labels of 10 px.
+LARGEST_SCALE, SMALLEST_SCALE = 1.15, 0.92
 PAGE_WIDTH = 680
 # Widths of labels, in letters. The first with which the diagram fits the page is used.
 _WRAPS = 17, 12
