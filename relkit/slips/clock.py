@@ -8,12 +8,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from typing import NoReturn
 
-#: The seconds after which a search starts nothing more.
+#: The seconds after which a search stops.
 TIME_LIMIT = 45.0
 #: The seconds of processor time after which a single solve is given up.
 LONGEST_SOLVE = 10.0
+#: The seconds of processor time between two looks at the clock during a solve.
+_TICK = 0.05
 
 
 class _TooSlow(BaseException):
@@ -41,26 +42,29 @@ class Clock:
     def in_time(self, solve: Callable[[], float]) -> float:
         """The result of `solve`, or NaN if it takes too long."""
         try:
-            return _within(min(self.left, LONGEST_SOLVE), solve)
+            return self._interruptible(solve)
         except _TooSlow:
             self.gave_up = True
             return float("nan")
 
+    def _interruptible(self, solve: Callable[[], float]) -> float:
+        """Where there are no timers, on Windows or off the main thread, a solve runs to its end."""
+        if not self.left:
+            raise _TooSlow
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not hasattr(signal, "setitimer") or not in_main_thread:
+            return solve()
+        start = time.process_time()
 
-def _within(seconds: float, solve: Callable[[], float]) -> float:
-    """Where there are no timers, on Windows or off the main thread, a solve runs to its end."""
-    if seconds <= 0:
-        _stop()
-    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        return solve()
-    handler = signal.signal(signal.SIGVTALRM, _stop)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-        return solve()
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, handler)
+        def stop_if_late(*_: object) -> None:
+            if not self.left or time.process_time() - start > LONGEST_SOLVE:
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+                raise _TooSlow
 
-
-def _stop(*_: object) -> NoReturn:
-    raise _TooSlow
+        handler = signal.signal(signal.SIGVTALRM, stop_if_late)
+        try:
+            signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
+            return solve()
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            signal.signal(signal.SIGVTALRM, handler)

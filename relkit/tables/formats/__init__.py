@@ -10,7 +10,9 @@ from dataclasses import replace
 
 from relkit.errors import InputError
 from relkit.tables.formats import archive, delimited, html, latex, markdown, word, workbook
+from relkit.tables.formats.latex_source import typeset_maths
 from relkit.tables.grid import (
+    HIDDEN,
     MAX_PROSE,
     PARAGRAPH_LENGTH,
     Grid,
@@ -45,6 +47,10 @@ def grid_of_text(text: str) -> Grid:
     """Read HTML, LaTeX, Markdown or delimited text."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     reader = next(each for each in _TEXT_FORMATS if each.recognises(text))
+    if reader in (html, markdown):
+        text, hides_maths = typeset_maths(text)
+        if hides_maths:
+            return _within_limits(replace(reader.read(text), warnings=(HIDDEN,)))
     return _within_limits(reader.read(text))
 
 

@@ -109,7 +109,7 @@ def _arranges_tables(cells: list[Tag]) -> bool:
 
 
 def _text(page: Page, element: Tag) -> str:
-    name, style = element.name, page.style(element) if element.name == "span" else {}
+    name, style = element.name, page.styles.of(element) if element.name == "span" else {}
     if name == "img":
         return f" {IMAGE} "
     if name in ("mover", "munderover"):

@@ -1,25 +1,32 @@
 r"""LaTeX source without what is never typeset, or is typeset as struck out.
 
-That is comments, the ``comment`` environment, ``\iffalse``, whatever follows the document, and the
-arguments of macros that delete or hide. Line ends are kept, so that lines keep their numbers.
+That is comments and their environments, the false branch of a condition, whatever follows the
+document, a table in a macro that is never used, white text, and the arguments of macros that delete
+or hide. Line ends are kept, so that lines keep their numbers.
 """
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 _COMMENT = re.compile(r"(\\.)|%.*")
-_UNTYPESET = re.compile(
-    r"\\begin\{comment\}.*?(?:\\end\{comment\}|\Z)|(?<=\\end\{document\}).*", re.DOTALL
-)
+_AFTER_THE_END = r"(?<=\\end\{document\}).*|\\endinput\b.*"
+_EXCLUDED = re.compile(r"\\excludecomment\{(\w+)\}")
 _CONDITIONAL = re.compile(r"\\(if(?!f\b|thenelse)[a-zA-Z@]*0?|else|fi)(?![a-zA-Z])")
-_NEVER = ("iffalse", "if0")
+_OTHERWISE = {"iftrue": "iffalse", "iffalse": "iftrue", "if0": "iftrue"}
+_MOST_FLAGS = 50
+_FLAG = re.compile(r"\\newif\s*\\if([a-zA-Z]+)")
 # These come from ulem, soul, cancel, changes, todonotes and latexdiff.
 _DELETING = "sout|xout|st|[bx]?cancel|deleted|todo|comment|DIFdel|DIFdelFL"
 _MARKS_OF_CHANGES = re.compile(
     r"\\(?:added(?:\[[^\]]*\])?|DIFadd(?:FL)?|DIF(?:add|del)(?:begin|end)(?:FL)?)(?![a-zA-Z]) *"
 )
-_DEFINED_AS_NOTHING = re.compile(r"\\(?:re)?newcommand\*?\{?\\([a-zA-Z]+)\}?\[1\]\{\}")
-_BACKGROUND = re.compile(r"\\(?:cell|row|column|page)color|\\colorbox")
+_DEFINING = r"\\(?:(?:re)?newcommand\*?|def)\s*\{?\\([a-zA-Z]+)\}?"
+_DEFINED_AS_NOTHING = re.compile(_DEFINING + r"(?:\[1\]|#1)\{\}")
+_DEFINITION = re.compile(_DEFINING + r"\s*(?=\{)")
+_WHITE = re.compile(r"\\textcolor\{white\}(?=\{)|(?=\{\s*\\color\{white\})")
+_BACKGROUND_OF_A_ROW = re.compile(r"\\(?:cell|row)color|\\colorbox")
+_WIDER_BACKGROUND = re.compile(r"\\(?:columncolor|pagecolor|rowcolors|newcolumntype)")
 _BRACE = re.compile(r"\\.|[{}]")
 
 
@@ -31,13 +38,21 @@ def without_comments(source: str) -> str:
 def typeset(source: str) -> tuple[str, bool]:
     """The source of what is seen, and whether any text was left out of it."""
     deleting = "|".join([_DELETING, *_DEFINED_AS_NOTHING.findall(source)])
-    if not _BACKGROUND.search(source):
-        deleting += r"|textcolor\{white\}"
-    source = _MARKS_OF_CHANGES.sub("", _DEFINED_AS_NOTHING.sub("", source))
-    seen = _UNTYPESET.sub(lambda found: _line_ends(found[0]), without_comments(source))
-    seen = _without(seen, _false_branches(seen))
+    comments = "|".join(["comment", *_EXCLUDED.findall(source)])
+    untypeset = rf"(?s)\\begin\{{({comments})\}}.*?(?:\\end\{{\1\}}|\Z)|{_AFTER_THE_END}"
+    source = _MARKS_OF_CHANGES.sub("", _DEFINED_AS_NOTHING.sub("", _EXCLUDED.sub("", source)))
+    seen = re.sub(untypeset, lambda found: _line_ends(found[0]), without_comments(source))
+    seen = _with_flags_settled(seen)
+    for unseen in (_false_branches, _unused_tables, _white_text):
+        seen = _without(seen, unseen(seen))
     seen = _without(seen, _deletions(seen, deleting))
     return seen, sum(map(str.isalnum, seen)) < sum(map(str.isalnum, source))
+
+
+def typeset_maths(text: str) -> tuple[str, bool]:
+    """As `typeset`, for the TeX in the cells of a page, where ``%`` starts no comment."""
+    spans = [*_white_text(text), *_deletions(text, _DELETING)]
+    return _without(text, [x for x in spans if "\n" not in text[x[0] : x[1]]]), bool(spans)
 
 
 def group_end(source: str, start: int) -> int:
@@ -51,18 +66,54 @@ def group_end(source: str, start: int) -> int:
 
 
 def _false_branches(source: str) -> Iterator[tuple[int, int]]:
-    start, depth = 0, 0
+    """Each condition that is known, but for the branch of it that is typeset."""
+    conditions: list[tuple[int, str]] = []  # those still open: where a branch starts, and its word
     for word in _CONDITIONAL.finditer(source):
-        if not depth:
-            start, depth = word.start(), int(word[1] in _NEVER)
-        elif word[1].startswith("if"):
-            depth += 1
-        elif word[1] == "fi" or depth == 1:
-            depth -= 1
-            if not depth:
+        if word[1].startswith("if"):
+            conditions.append((word.start(), word[1]))
+            if word[1] == "iftrue":
+                yield word.span()
+        elif conditions:
+            start, condition = conditions.pop()
+            if condition in ("iffalse", "if0"):
                 yield start, word.end()
-    if depth:
-        yield start, len(source)
+            elif condition == "iftrue":
+                yield word.span()
+            if word[1] == "else":
+                conditions.append((word.start(), _OTHERWISE.get(condition, condition)))
+    yield from ((start, len(source)) for start, word in conditions if word in ("iffalse", "if0"))
+
+
+def _with_flags_settled(source: str) -> str:
+    r"""The source with ``\iftrue`` or ``\iffalse`` for each flag that is set at most once."""
+    for flag in _FLAG.findall(source)[:_MOST_FLAGS]:
+        setting = re.compile(rf"\\{flag}(true|false)\b")
+        if len(values := set(setting.findall(source)) or {"false"}) == 1:
+            source = re.sub(rf"\\newif\s*\\if{flag}\b", "", setting.sub("", source))
+            source = re.sub(rf"\\if{flag}\b", rf"\\if{values.pop()}", source)
+    return source
+
+
+def _unused_tables(source: str) -> Iterator[tuple[int, int]]:
+    """The definitions that hold rows of a table, of macros that are named nowhere else."""
+    mentions, end = Counter(re.findall(r"\\([a-zA-Z]+)", source)), 0
+    while found := _DEFINITION.search(source, end):
+        end = group_end(source, found.end())
+        if mentions[found[1]] == 1 and "&" in source[found.end() : end]:
+            yield found.start(), end
+
+
+def _white_text(source: str) -> Iterator[tuple[int, int]]:
+    """White text, in rows that have no colour behind them."""
+    if _WIDER_BACKGROUND.search(source):
+        return
+    start = 0
+    for row in source.split("\\\\"):
+        end = len(row) if _BACKGROUND_OF_A_ROW.search(row) else 0
+        while found := _WHITE.search(row, end):
+            end = group_end(row, found.end())
+            yield start + found.start(), start + end
+        start += len(row) + len("\\\\")
 
 
 def _deletions(source: str, deleting: str) -> Iterator[tuple[int, int]]:
@@ -78,11 +129,12 @@ def _deletions(source: str, deleting: str) -> Iterator[tuple[int, int]]:
             yield end, (end := group_end(source, end))
 
 
-def _without(source: str, spans: Iterator[tuple[int, int]]) -> str:
+def _without(source: str, spans: Iterable[tuple[int, int]]) -> str:
     kept, position = [], 0
-    for start, end in spans:
-        kept += [source[position:start], _line_ends(source[start:end])]
-        position = end
+    for start, end in sorted(spans, key=lambda span: (span[0], -span[1])):
+        if start >= position:  # or else it lies inside the one before
+            kept += [source[position:start], _line_ends(source[start:end])]
+            position = end
     return "".join([*kept, source[position:]])
 
 

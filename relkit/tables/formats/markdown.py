@@ -13,7 +13,7 @@ _FENCE = re.compile(r"```\w*")
 _STRUCK_OUT = re.compile(r"~~(?=\S)[^~\n]+~~")
 # A link that nothing refers to is the usual way to write a comment without HTML.
 _LINK_AS_COMMENT = re.compile(r"(?m)^ *\[[^\]\n]*\]: *(?:#|<>) .*")
-_MAY_HIDE = re.compile(r"(?i)<(?:del|s|strike|style)\b|<[a-z]+ [^<>]*(?:hidden|style|class)")
+_MAY_HIDE = re.compile(r"(?i)<(?:del|s|strike|style|font)\b|<[a-z]+ [^<>]*(?:hidden|style|class)")
 
 
 def recognises(text: str) -> bool:

@@ -17,7 +17,12 @@ from zipfile import ZipFile
 from relkit.errors import InputError
 from relkit.tables.formats.archive import main_element
 from relkit.tables.formats.number_format import STORED_DIGITS, displayed, text_around
-from relkit.tables.formats.workbook_hidden import Hidden, hidden_in, is_unseen
+from relkit.tables.formats.workbook_hidden import (
+    Hidden,
+    hidden_in,
+    is_unseen,
+    may_hide_by_condition,
+)
 from relkit.tables.grid import HIDDEN, MAX_COLUMNS, Grid, Line, check_columns, check_size
 from relkit.tables.names import key_of
 from relkit.tables.numbers import read_setting
@@ -114,6 +119,8 @@ def _sheet(values: Any, formulas: Any, parts: ZipFile, *, struck_out: bool) -> G
         if line.filled and line.number - 1 not in hidden.rows
     ]
     left_out = [HIDDEN] if unseen or struck_out or has_comments else []
+    if may_hide_by_condition(xml, values.parent._differential_styles):
+        left_out.append("its conditional formats, which may hide or round cells, were not applied")
     return Grid(seen, warnings=tuple(left_out), sheet=values.title)
 
 

@@ -31,13 +31,25 @@ def hidden_in(sheet: Element) -> Hidden:
 
 
 def is_unseen(cell: Any, *, on_white: bool) -> bool:
-    """Whether a cell is struck out, white on white, or has a format that shows nothing."""
+    """Whether a cell is struck out, has the colour of its background, or shows nothing."""
     if set(cell.number_format or "General") <= set('; "') or cell.font.strike:
         return True
-    if not on_white or not _is_white(cell.font.color):
-        return False
-    fill = getattr(cell.fill, "patternType", "gradient")
-    return fill is None or (fill == "solid" and _is_white(cell.fill.fgColor))
+    fill, ink = getattr(cell.fill, "patternType", "gradient"), cell.font.color
+    if fill == "solid":
+        return bool(ink == cell.fill.fgColor) or (_is_white(ink) and _is_white(cell.fill.fgColor))
+    return on_white and fill is None and _is_white(ink)
+
+
+def may_hide_by_condition(sheet: Element, formats: Any) -> bool:
+    """Whether a conditional format strikes out text, whitens it or changes its digits."""
+    rules = sheet.iterfind("{*}conditionalFormatting/{*}cfRule[@dxfId]")
+    used = {rule.get("dxfId") for rule in rules}
+    return any(
+        each.numFmt is not None
+        or (each.font and (each.font.strike or (_is_white(each.font.color) and not each.fill)))
+        for number, each in enumerate(formats.styles)
+        if str(number) in used
+    )
 
 
 def _is_hidden(line: Element, size: str) -> bool:
