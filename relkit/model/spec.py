@@ -70,8 +70,9 @@ class Spec(Definition):
                 if name not in (known := _choice_names(parts)):
                     raise unknown("setting", name, known)
             activities = {name: _chosen(name, each, choices) for name, each in activities.items()}
+        definition: dict[str, Any] = vars(parts) | {"activities": activities}
         return cls(
-            **vars(parts) | {"activities": activities},
+            **definition,
             variants=Variants(document),
             _settings=choices,
             _document=document,

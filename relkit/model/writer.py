@@ -17,7 +17,7 @@ def model_text(model: Spec) -> str:
     it would be refused.
     """
     model._check_document()
-    document = {"format": reader.FORMAT} | model._document_with(model._settings)
+    document: dict[str, Any] = {"format": reader.FORMAT} | model._document_with(model._settings)
     document["variants"] = {name: document["variants"][name] for name in Variants(document)}
     return tomli_w.dumps({key: value for key, value in document.items() if value != {}}, indent=2)
 

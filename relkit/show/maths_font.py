@@ -1,9 +1,9 @@
 """The font in which the site and the reports draw formulas.
 
 A browser needs a font with an OpenType MATH table to stretch a bracket or place a fraction's bar,
-and not every reader has one. We use STIX Two Math (SIL Open Font License 1.1), which is in ``font/``.
-A page gets only the alphabets and signs of ordinary mathematics. Any other character comes from the
-reader's own fonts.
+and not every reader has one. We use STIX Two Math (SIL Open Font License 1.1), which is in
+``font/``. A page gets only the alphabets and signs of ordinary mathematics. Any other character
+comes from the reader's own fonts.
 """
 
 import base64

@@ -54,12 +54,12 @@ def _lines(page: Page, block: Tag) -> Iterator[Line]:
     for node in [*block.children, None]:
         if isinstance(node, str):
             words += node
-        elif node is not None and not _divides_text(node):
+        elif isinstance(node, Tag) and not _divides_text(node):
             words += _text(page, node)
         else:
             if (text := " ".join(words.split())) and text != IMAGE:
                 yield Line(number, (text,))
-            if node is not None:
+            if isinstance(node, Tag):
                 words, number = "", node.sourceline or number
                 yield from _table(page, node) if node.name == "table" else _lines(page, node)
 
@@ -114,11 +114,12 @@ def _text(page: Page, element: Tag) -> str:
         return f" {IMAGE} "
     if name in ("mover", "munderover"):
         return "".join(_text(page, each) for each in element(True, recursive=False)[:1]) + ACCENT
+    keeps_spaces = name == "mark" or not (name.startswith("m") or name == "semantics")
     text, signs = "", ["", *_BETWEEN_CHILDREN.get(name, "")]
     for node in element.children:
-        if not isinstance(node, str):
+        if isinstance(node, Tag):
             text += (signs.pop(0) if signs else "") + _text(page, node)
-        elif node.strip() or not (name.startswith("m") or name == "semantics") or name == "mark":
+        elif isinstance(node, str) and (node.strip() or keeps_spaces):
             text += node.translate(_INVISIBLE_OPERATORS)
     if name in _BLOCKS:
         return f" {text} "

@@ -27,10 +27,12 @@ def read(text: str) -> Grid:
     seen = _LINK_AS_COMMENT.sub("", _STRUCK_OUT.sub(lambda x: "|" * x[0].count("|"), seen))
     hides_text = seen != text
     if _MAY_HIDE.search(seen):
+        from bs4.formatter import Formatter
+
         from relkit.tables.formats.html_tree import Page
 
         if (page := Page(seen)).hides_text:
-            seen, hides_text = page.root.decode(formatter=None), True
+            seen, hides_text = page.root.decode(formatter=Formatter()), True
     texts = [line.strip() for line in seen.rstrip().split("\n")]
     check_size(lines=len(texts))
     lines = []

@@ -35,7 +35,7 @@ def remove_hidden(document: Element, style_parts: Sequence[Element]) -> bool:
                     name = value_at(style, "{*}basedOn")
 
     def is_hidden(element: Element, paragraph: Element, *, on_white: bool) -> bool:
-        if (name := name_of(element)) != "r":
+        if name_of(element) != "r":
             return _is_marked_unseen(element)
         sources = list(formats(element, paragraph))
         if on_white and (_first(sources, "color") or "").upper() == "FFFFFF":
