@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from relkit.errors import InputError
 from relkit.tables.grid import ACCENT, HIDDEN, IMAGE, MAX_LINES, Grid, Line, Span, lay_out
@@ -51,17 +51,21 @@ def read(text: str) -> Grid:
 def _lines(page: Page, block: Tag) -> Iterator[Line]:
     """The paragraphs and tables in a block."""
     words, number = "", block.sourceline or 1
-    for node in [*block.children, None]:
+    for node in [*_children(block), None]:
         if isinstance(node, str):
             words += node
-        elif isinstance(node, Tag) and not _divides_text(node):
+        elif node is not None and not _divides_text(node):
             words += _text(page, node)
         else:
             if (text := " ".join(words.split())) and text != IMAGE:
                 yield Line(number, (text,))
-            if isinstance(node, Tag):
+            if node is not None:
                 words, number = "", node.sourceline or number
                 yield from _table(page, node) if node.name == "table" else _lines(page, node)
+
+
+def _children(element: Tag) -> list[Tag | str]:
+    return cast("list[Tag | str]", element.contents)
 
 
 def _divides_text(element: Tag) -> bool:
@@ -116,10 +120,10 @@ def _text(page: Page, element: Tag) -> str:
         return "".join(_text(page, each) for each in element(True, recursive=False)[:1]) + ACCENT
     keeps_spaces = name == "mark" or not (name.startswith("m") or name == "semantics")
     text, signs = "", ["", *_BETWEEN_CHILDREN.get(name, "")]
-    for node in element.children:
-        if isinstance(node, Tag):
+    for node in _children(element):
+        if not isinstance(node, str):
             text += (signs.pop(0) if signs else "") + _text(page, node)
-        elif isinstance(node, str) and (node.strip() or keeps_spaces):
+        elif node.strip() or keeps_spaces:
             text += node.translate(_INVISIBLE_OPERATORS)
     if name in _BLOCKS:
         return f" {text} "
