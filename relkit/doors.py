@@ -15,6 +15,9 @@ class Displayed:
     def _repr_html_(self) -> str:
         return str(import_module("relkit.show.objects").standalone(self))
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return dict(import_module("relkit.show.objects").every_form(self))
+
 
 def search_for_slips(audit: Any, formula: Any) -> Any:
     """Run `relkit.slips.search.search` on an audit and its printed formulas."""

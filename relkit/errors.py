@@ -107,3 +107,13 @@ def _negates(word: str, base: str) -> bool:
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the `known` ones."""
     return InputError(f"unknown {kind} {quote(name)}. {suggest(str(name), known)}")
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Name a place in an author's files, both in bad input and in what the run does not support."""
+    try:
+        with located(place):
+            yield
+    except Unsupported as error:
+        raise Unsupported(f"{place}: {error}") from None

@@ -6,18 +6,22 @@ all positive values of the parameters, ``proved-on-range`` throughout a stated r
 at points.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relkit.errors import Unsupported, located
+from relkit.audit.proof import Proof
+from relkit.errors import InputError, Unsupported, located, unknown
 from relkit.model.toml_entries import build_from, read_toml
 
 BASES = {
     "proved": "Proved for all values",
-    "proved-on-range": "Proved on the paper's range",
+    "proved-on-range": "Proved on the stated range",
     "tested": "Tested at points",
 }
 
@@ -32,8 +36,17 @@ class ClaimText:
         A paraphrase that says what the paper's sentence says.
     source : str
         Where the sentence stands, such as ``"abstract"``.
+    scope : str
+        What the verdict covers: the range, the reading and whose model. It follows the statement
+        wherever that is shown.
+    reason : str
+        Why the verdict is what it is, in words that an engineer would accept.
     note : str
-        The reading that we chose, or why the verdict is what it is.
+        The reading that we chose, and what another would give.
+    part_of : str
+        The id of the entry that holds the paper's whole sentence, if this is one part of it.
+    check : mapping, optional
+        What it compares, as `relkit.audit.conclusions.check` reads it.
     boundary : str
         For a claim that holds in part: what follows "It holds only where".
     counter_example : str
@@ -44,6 +57,10 @@ class ClaimText:
 
     statement: str
     source: str
+    scope: str = ""
+    reason: str = ""
+    part_of: str = ""
+    check: Any = None
     note: str = ""
     boundary: str = ""
     counter_example: str = ""
@@ -51,13 +68,34 @@ class ClaimText:
 
 
 @dataclass(frozen=True)
+class Judgement:
+    """A verdict with its basis, and in Markdown the argument, boundary and counter-example."""
+
+    verdict: str
+    basis: str = ""
+    argument: str = ""
+    boundary: str = ""
+    counter_example: str = ""
+
+    @classmethod
+    def of(cls, proof: Proof) -> Judgement:
+        """What a proof shows."""
+        return cls(
+            proof.verdict, proof.basis, proof.argument, proof.boundary, proof.counter_example
+        )
+
+
+@dataclass(frozen=True)
 class Claim:
-    """A claim with its verdict, the verdict's basis, and the argument for it."""
+    """Our words on a claim, with the verdict on it at the published values."""
 
     text: ClaimText
-    verdict: str
-    basis: str
-    argument: str = ""
+    judgement: Judgement
+
+    @property
+    def verdict(self) -> str:
+        """holds, partly or fails."""
+        return self.judgement.verdict
 
 
 def tested(text: ClaimText, holds: ArrayLike) -> Claim:
@@ -84,7 +122,7 @@ def tested(text: ClaimText, holds: ArrayLike) -> Claim:
             f"the claim {text.statement!r} held at {truth.sum()} of {truth.size} points; "
             "a boundary goes with a claim that holds in part, and with no other"
         )
-    return Claim(text=text, verdict=verdict, basis="tested")
+    return Claim(text, Judgement(verdict, "tested", "", text.boundary, text.counter_example))
 
 
 def read_claims(path: Path) -> dict[str, ClaimText]:
@@ -96,4 +134,10 @@ def read_claims(path: Path) -> dict[str, ClaimText]:
         for id, entry in read_toml(path)[0].items():
             with located(id):
                 texts[id] = build_from(ClaimText, entry)
+        for id, text in texts.items():
+            with located(f"{id}: part_of"):
+                if text.part_of and text.part_of not in texts:
+                    raise unknown("claim", text.part_of, texts)
+                if text.part_of and (texts[text.part_of].check or texts[text.part_of].part_of):
+                    raise InputError("a sentence with parts has no check, and is no part itself")
     return texts

@@ -28,7 +28,12 @@ class Evidence:
     audit: Audit
     cells: tuple[Cell, ...]
     values: Mapping[str, float]
-    found_by_search: bool = False
+    found: Explanation | None = None
+
+    @property
+    def found_by_search(self) -> bool:
+        """Whether the slip is one that the search `found`."""
+        return self.found is not None
 
     @property
     def digits(self) -> int:
@@ -59,7 +64,7 @@ def wrong_digits(cell: Cell) -> int:
 
 def explain(audit: Audit, by: StatedSlip, cells: Iterable[Cell | str] | None = None) -> Evidence:
     """Apply a slip to `cells`, and fail unless it gives the printed digits of each."""
-    found_by_search = isinstance(by, Explanation)
+    found = by if isinstance(by, Explanation) else None
     if cells is None and isinstance(by, Explanation):
         cells = [id for id in by.cells if audit[id].verdict != "match"]
     chosen = _chosen(audit, cells)
@@ -71,7 +76,7 @@ def explain(audit: Audit, by: StatedSlip, cells: Iterable[Cell | str] | None = N
             f"cells; for {first.id} it gives {float(values[first.id]):.10g}, not {first.printed}"
         )
     floats = {id: float(value) for id, value in values.items()}
-    return Evidence(audit=audit, cells=chosen, values=floats, found_by_search=found_by_search)
+    return Evidence(audit=audit, cells=chosen, values=floats, found=found)
 
 
 def unexplained(audit: Audit, cells: Iterable[Cell | str] | None = None) -> Evidence:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 
 from relkit.audit.cells import Audit
+from relkit.errors import InputError
 from relkit.model.expression import plain_number
 from relkit.solve.model import Model
 from relkit.tables.columns import TIME, Column
 
+#: Where times are not exponential, each point is slow, and a curve has only the table's own.
 CURVE_POINTS = 61
 YOUR_VALUES = "your values"
 
@@ -29,6 +31,13 @@ class RebuiltTable:
     audit: Audit
     model: Model
     changed: Collection[str] = ()
+    #: Why some columns could not be computed.
+    refusals: list[InputError] = field(default_factory=list, compare=False)
+
+    def __post_init__(self) -> None:
+        needed = self.audit.row_values[0].keys() & self.audit.model.parameters.keys()
+        if lacking := sorted(needed - self.model.parameters.keys()):
+            raise InputError(f"the model has no parameter {lacking[0]}")
 
     @property
     def added_rows(self) -> list[Mapping[str, Fraction]]:
@@ -59,8 +68,8 @@ class RebuiltTable:
     def numbers(self, columns: Sequence[Column]) -> list[list[float]]:
         """The table's body, in the printed units."""
         rows = pd.DataFrame([*self.audit.row_values, *self.added_rows], dtype=float)
-        by_column = [self._measure(column, rows) / float(column.scale) for column in columns]
-        return np.column_stack(by_column).tolist()
+        by_column = self._each(columns, rows)
+        return (np.column_stack(by_column) / [float(each.scale) for each in columns]).tolist()
 
     def curves(self, places: Mapping[str, int]) -> dict[str, pd.Series]:
         """Smooth curves of the columns at `places`, counted from 1, against the first setting."""
@@ -68,12 +77,11 @@ class RebuiltTable:
         for added in self.added_columns(list(columns.values())):
             columns[YOUR_VALUES] = added
         rows = pd.DataFrame(list(self.audit.row_values), dtype=float)
-        steps = np.linspace(0, len(rows) - 1, CURVE_POINTS)
+        count = CURVE_POINTS if self.model.exponential else len(rows)
+        steps = np.linspace(0, len(rows) - 1, count)
         between = pd.DataFrame({name: np.interp(steps, rows.index, rows[name]) for name in rows})
-        return {
-            label: pd.Series(self._measure(column, between), index=between.iloc[:, 0])
-            for label, column in columns.items()
-        }
+        curves = zip(columns, self._each(list(columns.values()), between), strict=True)
+        return {label: pd.Series(values, index=between.iloc[:, 0]) for label, values in curves}
 
     def printed_points(self, places: Mapping[str, int]) -> dict[str, pd.Series]:
         """The printed values of the same columns, in the model's units."""
@@ -85,6 +93,19 @@ class RebuiltTable:
                 {first_setting[cell.row - 1]: float(cell.value * cell.scale) for cell in cells}
             )
         return points
+
+    def _each(self, columns: Sequence[Column], rows: pd.DataFrame) -> list[np.ndarray]:
+        """The columns' values. One that the model cannot give is nan, unless it can give none."""
+        found = []
+        for column in columns:
+            try:
+                found.append(self._measure(column, rows))
+            except InputError as error:
+                self.refusals.append(error)
+                found.append(np.full(len(rows), np.nan))
+        if self.refusals and np.isnan(found).all():
+            raise self.refusals[0]
+        return found
 
     def _measure(self, column: Column, rows: pd.DataFrame) -> np.ndarray:
         points = {name: rows[name].to_numpy() for name in self.model.parameters if name in rows}

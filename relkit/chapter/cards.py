@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from relkit.audit.evidence import Evidence
 from relkit.audit.paper import Paper
 from relkit.chapter.findings import CONFIDENCES, KINDS, SEVERITIES, Finding
 from relkit.chapter.ledger import Ledger
-from relkit.show import markup, tables
+from relkit.show import conclusions, markup, scenario, tables
 from relkit.show.markup import badge, count, link, note, phrase, text
-from relkit.show.verdicts import verdict_badge
 
 TONES = {"conclusion": "bad", "numbers": "doubt", "cosmetic": "plain"}
 #: The words for each verdict in the opening's three tallies.
@@ -23,18 +22,21 @@ SPARE_DIGITS = 2
 LINE_OF_LINKS = 100
 
 
-def opening(paper: Paper, ledger: Ledger) -> str:
+def opening(paper: Paper, ledger: Ledger, claims: Sequence[conclusions.Line]) -> str:
     """The citation, what the paper claims, our verdict in words, the counts and the findings."""
     cited = f'<p class="rk-citation">{text(paper.citation)} {phrase(paper.note)}</p>'
     if not ledger.record.verdict:
         return cited + note("The claims and our verdict appear here once the last cell has run.")
-    claims = [
-        (verdict_badge(claim.verdict), link(anchor, phrase(claim.text.statement)))
-        for anchor, claim in ledger.claims.items()
-    ]
     standing = [finding for finding in ledger.ranked() if not finding.withdrawn]
-    findings = [(_severity(each), link(each.id, text(each.title))) for each in standing]
-    claimed = f'<p class="rk-title">What the paper claims</p>{_index(claims)}' if claims else ""
+    findings = [
+        (_severity(each), link(each.id, text(each.title)) + _size(each, ledger))
+        for each in standing
+    ]
+    claimed = (
+        f'<p class="rk-title">What the paper claims</p>{conclusions.index(claims)}'
+        if claims
+        else ""
+    )
     return (
         f'{cited}{claimed}<div class="rk-verdict" id="verdict"><p class="rk-title">Our verdict</p>'
         f'{markup.prose(ledger.record.verdict)}<div class="rk-tiles">{_tiles(ledger)}</div>'
@@ -42,7 +44,7 @@ def opening(paper: Paper, ledger: Ledger) -> str:
     )
 
 
-def finding_card(finding: Finding, ledger: Ledger, *, folded: bool) -> str:
+def finding_card(finding: Finding, ledger: Ledger, *, folded: bool, is_rerun: bool = False) -> str:
     """A finding in its chapter: a box, or one line that opens into the same."""
     if finding.withdrawn:
         line = f"{badge('Withdrawn', 'plain')} <s>{text(finding.title)}</s>"
@@ -52,18 +54,22 @@ def finding_card(finding: Finding, ledger: Ledger, *, folded: bool) -> str:
     if finding.confidence != "certain":
         tone = "doubt" if finding.confidence == "uncertain" else "plain"
         labels.append(badge(CONFIDENCES[finding.confidence], tone))
+    if is_rerun:
+        labels.append(badge(scenario.STAYS_PUBLISHED, "plain"))
+    size = _size(finding, ledger)
     body = finding_body(finding, ledger) + _number_by_number(finding, ledger)
     cite = markup.cite_slot(finding.id)
     if folded:
         return (
             f'<details class="rk-finding rk-folded" id="{finding.id}"><summary>'
-            f'{_severity(finding)} <span class="rk-title">{text(finding.title)}</span></summary>'
+            f'{_severity(finding)} <span class="rk-title">{text(finding.title)}</span>{size}'
+            "</summary>"
             f'{cite}<p class="rk-badges">{" ".join(labels)}</p>{body}</details>'
         )
     return (
         f'<div class="rk-finding rk-{TONES[finding.severity]}" id="{finding.id}">{cite}'
         f'<p class="rk-title">{link(finding.id, text(finding.title))}</p>'
-        f'<p class="rk-badges">{_severity(finding)} {" ".join(labels)}</p>{body}</div>'
+        f'<p class="rk-badges">{_severity(finding)}{size} {" ".join(labels)}</p>{body}</div>'
     )
 
 
@@ -75,11 +81,11 @@ def finding_body(finding: Finding, ledger: Ledger) -> str:
     if finding.slip:
         right, slipped = map(phrase, finding.slip)
         parts.append(markup.pairs({"Should be": right, "With the slip": slipped}))
-    parts += [finding.beside, markup.revision(finding.revised)]
+    parts.append(finding.beside)
     remarks = [_weight(finding)] if finding.evidence else []
     names = ledger.names
     anchors = [*(ledger.anchor_of(each.audit) for each in finding.evidence), *finding.about]
-    links = [link(each, phrase(names.get(each, each))) for each in dict.fromkeys(anchors)]
+    links = [link(each, phrase(names[each])) for each in dict.fromkeys(anchors) if each in names]
     see = f"See {'; '.join(links)}." if links else ""
     if sum(len(names.get(each, each)) for each in set(anchors)) > LINE_OF_LINKS:
         parts += [*map(note, remarks), markup.fold("What this concerns", note(see))]
@@ -93,11 +99,12 @@ def _weight(finding: Finding) -> str:
     numbers = count(finding.cell_count, "printed number")
     if not finding.explained:
         return f"We found no cause for {numbers}."
-    picked = count(finding.choices, "detail") if finding.choices else "nothing"
-    return (
-        f"The slip gives {numbers}, with {count(finding.digits, 'digit')} that the right "
-        f"arithmetic does not. We picked {picked} to make it fit."
-    )
+    if finding.cell_count == 1:
+        return "This gives the printed digits, though a single number is weak evidence."
+    fitted = "We adjusted nothing to make it fit."
+    if finding.choices:
+        fitted = f"We chose {count(finding.choices, 'detail')} of it to make it fit."
+    return f"This slip gives all the digits of {numbers}. {fitted}"
 
 
 def _number_by_number(finding: Finding, ledger: Ledger) -> str:
@@ -146,6 +153,11 @@ def _tiles(ledger: Ledger) -> str:
 def _index(entries: Iterable[tuple[str, str]]) -> str:
     items = "".join(f"<li>{label} <span>{words}</span></li>" for label, words in entries)
     return f'<ul class="rk-index">{items}</ul>'
+
+
+def _size(finding: Finding, ledger: Ledger) -> str:
+    size = ledger.size_of(finding)
+    return f' <span class="rk-size">({text(size)})</span>' if size else ""
 
 
 def _severity(finding: Finding) -> str:

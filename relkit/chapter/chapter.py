@@ -8,46 +8,48 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from inspect import cleandoc
 from typing import Any, TypeVar
 
 import pandas as pd
 import sympy
-from numpy.typing import ArrayLike
 
+from relkit import errors
 from relkit.audit import evidence
 from relkit.audit.algebra import identical
 from relkit.audit.cells import Audit, Table
-from relkit.audit.claims import Claim, ClaimText, read_claims, tested
+from relkit.audit.claims import Claim, ClaimText, read_claims
+from relkit.audit.conclusions.judging import Judge
 from relkit.audit.evidence import Evidence, StatedSlip
 from relkit.audit.formulas import Equality, Fix, JudgedFormula, read_formulas
 from relkit.audit.ids import checked_id
 from relkit.audit.paper import TableHeadings, load_paper
-from relkit.audit.proof import Over, Proof, Statement
-from relkit.audit.rebuilt import RebuiltTable
+from relkit.audit.proof import Proof
 from relkit.audit.verdict import Cell
-from relkit.chapter import cards, quotes
+from relkit.chapter import cards, prose, proving, quotes, released
 from relkit.chapter.analysis import Analysis
+from relkit.chapter.conclusions import Conclusions
 from relkit.chapter.findings import Finding, FindingText, read_findings
+from relkit.chapter.following import once_for_each
 from relkit.chapter.ledger import Ledger
-from relkit.chapter.parameters import changes
+from relkit.chapter.printed_tables import AS_PRINTED, ShownTable, TableFigure
 from relkit.chapter.record import Exhibit
+from relkit.chapter.rerun import Rerun
 from relkit.errors import Unsupported, located, unknown
-from relkit.show import checked_table, markup, tables, verdicts
-from relkit.show.diagram import parameter_table
-from relkit.show.scenario import TableFigure, rebuilt_table
+from relkit.show import conclusions, markup, verdicts
+from relkit.show.conclusions import Line
+from relkit.show.tex import name_tex
 from relkit.solve.model import Model
 
 Text = TypeVar("Text", ClaimText, FindingText)
 
 
-class _ShownProof(Proof):
-    def _ipython_display_(self) -> None:
-        """Show nothing in Jupyter: its claim shows it."""
-
-
 class Chapter(Analysis):
-    """The audit of one paper. Verdicts always use the published values.
+    """One paper, running.
+
+    Its tables, figures and conclusions follow the reader. The verdicts on what it prints, and the
+    findings, are always at the published values.
 
     Parameters
     ----------
@@ -66,19 +68,22 @@ class Chapter(Analysis):
         self.model = self.paper.model
         super().__init__(key, self.paper.title)
         self._printed = read_formulas(self.paper.folder / "formulas.toml")
-        self._claim_texts = read_claims(self.paper.folder / "claims.toml")
         self._finding_texts = read_findings(self.paper.folder / "findings.toml")
-        self._symbols = self._printed.symbols
-        self._model = self.model
+        self._symbols, self._model, self._paper = self._printed.symbols, self.model, self.paper
+        self._tex = partial(name_tex, symbols=self._symbols)
         self._ledger = Ledger(self._record)
+        self._conclusions = Conclusions(
+            self.paper,
+            read_claims(self.paper.folder / "claims.toml"),
+            Judge(self.model, partial(proving.prove, symbols=self._symbols), self._tex),
+            rows_of=lambda id: self.audit(id).row_values,
+        )
+        self._unchanged = Rerun(self.model, self.model)
         self._formula_lists: dict[tuple[str, ...], list[str]] = {}
-        self._headings: dict[str, TableHeadings] = {}
-        self._relabelled: dict[str, tuple[Audit, TableHeadings]] = {}
-        self._table_figures: dict[str, TableFigure] = {}
-
-    def parameters(self) -> None:
-        """Show the paper's parameters, with their meanings and base values."""
-        self._outputs.show("exhibit", parameter_table(self.model))
+        self._tables: dict[str, ShownTable] = {}
+        self._figures: dict[str, TableFigure] = {}
+        #: The results that each finding states, by its id. The verdict may repeat them.
+        self._results: dict[str, list[float]] = {}
 
     # Tables and figures
 
@@ -90,23 +95,22 @@ class Chapter(Analysis):
         return self._ledger.tables[anchor]
 
     def table(self, id: str | int) -> Audit:
-        """Check a printed table against the model, and show it with the wrong cells marked."""
+        """Check a printed table against the model, and show it with the wrong cells marked.
+
+        A reader who has changed something sees the table for their model in its place.
+
+        Raises
+        ------
+        Unsupported
+            If a formula given to `derived` does not give one of its cells.
+        """
         audit, printed = self.audit(id), self.paper.tables[str(id)]
         exhibit = Exhibit("table", str(id), printed.caption, title=printed.name)
-        self._headings[exhibit.anchor] = printed
-        note = self._keep_audit(exhibit, audit)
 
         def finding_of(cell: Cell) -> str:
             return next(iter(self._ledger.findings_of(audit, cell)), "")
 
-        def draw() -> str:
-            html = exhibit.html(
-                checked_table.marked(audit, printed, exhibit.anchor, finding_of), note
-            )
-            self._record.tables[exhibit.anchor]["html"] = html
-            return html
-
-        self._outputs.show_live("exhibit", draw)
+        self._show_table(ShownTable(exhibit, audit, printed, finding_of), exhibit.anchor)
         return audit
 
     def under_labels(
@@ -138,7 +142,7 @@ class Chapter(Analysis):
         headings: Sequence[str],
         groups: Sequence[str] = (),
     ) -> Audit:
-        """Show a printed table again under corrected labels, which `scenario` then uses.
+        """Show a printed table again under corrected labels, which a rerun's CSV file then has.
 
         The paper's verdicts stay those of the table as it is labelled.
 
@@ -156,12 +160,8 @@ class Chapter(Analysis):
         id = anchor.removeprefix("table-")
         name, caption = f"{self.paper.tables[id].name}, relabelled", self._filled(caption)
         shown = TableHeadings(name, caption, headings=tuple(headings), groups=tuple(groups))
-        self._relabelled[anchor] = mended, shown
         exhibit = Exhibit("table", f"{id}-relabelled", caption, title=name)
-        note = self._keep_audit(exhibit, mended)
-        html = exhibit.html(checked_table.marked(mended, shown), note)
-        self._record.tables[exhibit.anchor]["html"] = html
-        self._outputs.show("exhibit", html)
+        self._show_table(ShownTable(exhibit, mended, shown), anchor)
         return mended
 
     def table_figure(
@@ -180,13 +180,40 @@ class Chapter(Analysis):
         `columns` gives each curve's label and its place among the checked columns, from 1. The
         other arguments are those of `figure`.
         """
-        places = range(1, len(audit.columns) + 1)
-        if absent := [place for place in columns.values() if place not in places]:
-            raise unknown("column", absent[0], map(str, places))
-        figure = TableFigure(f"Figure {id}", audit, columns, x=x, y=y, log=log)
-        self._table_figures[id] = figure
-        picture = figure.html(RebuiltTable(audit, self.model), f"f{id}", with_printed=True)
-        self._show_figure(id, caption, picture)
+        figure = self._figures[id] = TableFigure(id, audit, columns, x, y, log)
+        self._show_figure(id, caption, figure.as_published, figure.for_reader, (x, y))
+
+    # Conclusions
+
+    def conclusions(
+        self, *ids: str, proofs: Mapping[str, Proof] | None = None, numbers: Any = ()
+    ) -> None:
+        """Judge the paper's conclusions, as published and for the reader's model, and show them.
+
+        Parameters
+        ----------
+        *ids : str
+            Their keys in ``claims.toml``. By default, all.
+        proofs : mapping, optional
+            The notebook's own proof of a conclusion at the published values, by its id. Without
+            one, the conclusion's ``check`` is proved or tested.
+        numbers : optional
+            The results that their words state.
+        """
+        self._rerun()
+        known = self._conclusions
+        chosen = [part for id in ids for part in known.parts_of(id)] or known.ids
+        for id in chosen:
+            known.decide(id, self._words("claim", id, known.texts), (proofs or {}).get(id))
+            claim = self._ledger.claims[f"claim-{checked_id(id)}"] = known.published[id]
+            text, judgement = claim.text, claim.judgement
+            words = [text.statement, text.scope, text.reason, text.note, text.boundary]
+            results = numbers, judgement.argument, judgement.boundary, judgement.counter_example
+            check = known.checks[id]
+            given = check and [*check.all_settings()]
+            self._record.check_numbers(f"claims.toml: {id}", "\n".join(words), [results, given])
+        self._outputs.show_live("claim", lambda: self._claim_rows(chosen))
+        self._outputs.redraw("rerun")
 
     # Formulas
 
@@ -267,61 +294,7 @@ class Chapter(Analysis):
                 rows.setdefault(verdict, []).append(self._formula_row(anchor))
             return verdicts.formula_list(rows)
 
-        self._outputs.show_live("formulas", draw)
-
-    # Claims
-
-    def prove(
-        self,
-        id: str | Statement,
-        /,
-        *statements: Statement,
-        over: Over = None,
-        on_range: bool = False,
-    ) -> Proof:
-        """Decide a paper's claim in exact arithmetic, and show the verdict with its proof.
-
-        Put the claim's `id` in ``claims.toml`` before the arguments of `Analysis.prove`. Without
-        an id, the statements are our own, and nothing is shown.
-
-        Examples
-        --------
-        >>> mtsf = model.closed_form("mtsf").expr  # doctest: +SKIP
-        >>> chapter.prove("falls", relkit.falls(mtsf, "lam"))  # doctest: +SKIP
-        """
-        if isinstance(id, Statement):
-            return super().prove(id, *statements, over=over, on_range=on_range)
-        text = self._words("claim", id, self._claim_texts)
-        proof = super().prove(*statements, over=over, on_range=on_range)
-        text = replace(text, boundary=proof.boundary, counter_example=proof.counter_example)
-        self._show_claim(id, Claim(text, proof.verdict, proof.basis, argument=proof.argument))
-        return _ShownProof(**vars(proof))
-
-    def claim(
-        self,
-        id: str,
-        statement: str = "",
-        source: str = "",
-        holds: ArrayLike = (),
-        evidence: str = "",
-        boundary: str = "",
-    ) -> None:
-        """Judge a claim from its truth at some points, where `prove` cannot decide it.
-
-        Parameters
-        ----------
-        id : str
-            Its key in ``claims.toml``.
-        statement, source, evidence, boundary : str, optional
-            The claim's words, for one that is not in that file.
-        holds : array of bool
-            Whether it is true at each point tested.
-        """
-        if statement:
-            text = ClaimText(statement, source, note=" ".join(evidence.split()), boundary=boundary)
-        else:
-            text = self._words("claim", id, self._claim_texts)
-        self._show_claim(id, tested(text, holds))
+        self._outputs.show_live("formulas", lambda: self._stays() + draw())
 
     # Findings
 
@@ -361,6 +334,7 @@ class Chapter(Analysis):
         about: Sequence[str] = (),
         beside: pd.DataFrame | None = None,
         folded: bool | None = None,
+        numbers: Any = (),
     ) -> None:
         """Record a finding, and show it.
 
@@ -379,7 +353,7 @@ class Chapter(Analysis):
         confidence : {"certain", "consistent", "uncertain"}
             A one-cell cause is at best "consistent"; "uncertain" means the scan may be at fault.
         slip : (str, str)
-            What is right, and what was used instead. Needed where cells are regenerated.
+            What is right, and what was used instead. The search's own, if it found the slip.
         choices : int
             How many details had to be picked or fitted to regenerate them.
         about : list of str
@@ -390,6 +364,9 @@ class Chapter(Analysis):
             Such as a repaired model's results beside the paper's.
         folded : bool, optional
             Whether it shows as one line that opens. By default only a cosmetic one does.
+        numbers : optional
+            The results that its words state, beyond those of its evidence, its formulas and the
+            table beside it.
         """
         if title:
             words = FindingText(
@@ -404,55 +381,48 @@ class Chapter(Analysis):
             )
         else:
             words = self._words("finding", id, self._finding_texts.findings)
-        finding = Finding(
-            **vars(words),
-            id=f"{self.key}-{id}",
-            evidence=tuple(evidence),
-            beside="" if beside is None else tables.frame_table(beside, label=words.title),
-        )
+        with errors.about(f"{self.paper.folder / 'findings.toml'}: findings.{id}"):
+            finding = Finding.of(words, f"{self.key}-{id}", evidence, beside)
         self._ledger.findings[finding.id] = finding
+        results = [numbers, beside, self._ledger.numbers_of(finding)]
+        self._results[id] = list(prose.flattened(results))
+        stated = "\n".join([words.title, words.text, words.size, *(words.slip or ())])
+        self._record.check_numbers(f"findings.toml: {id}", stated, self._results[id])
         as_line = finding.severity == "cosmetic" if folded is None else folded
-        self._outputs.show_live(
-            "finding", lambda: cards.finding_card(finding, self._ledger, folded=as_line)
-        )
+
+        def draw() -> str:
+            is_rerun = bool(self._stays())
+            return cards.finding_card(finding, self._ledger, folded=as_line, is_rerun=is_rerun)
+
+        self._outputs.show_live("finding", draw)
 
     # The end of the notebook
 
-    def scenario(self, yours: Model) -> None:
-        """Rebuild the paper's tables and figures from the reader's model."""
-        self.compare(self.model, yours)
-        changed = changes(self.model, yours)
-        html = markup.note("A parameter that a table sets in its rows or columns keeps its values.")
-        printed = {a: (self._ledger.tables[a], each) for a, each in self._headings.items()}
-        for anchor, (audit, headings) in (printed | self._relabelled).items():
-            body, csv = rebuilt_table(RebuiltTable(audit, yours, changed), headings)
-            self._record.scenario["tables"][anchor] = csv
-            footer = markup.note(self._record.add_download(f"scenario-{anchor}", csv))
-            html += tables.captioned(body, f"{headings.name}, your scenario", "", footer=footer)
-        for id, figure in self._table_figures.items():
-            rebuilt = RebuiltTable(figure.audit, yours, changed)
-            picture = figure.html(rebuilt, f"s{id}", with_printed=False)
-            html += tables.captioned(picture, f"{figure.name}, your scenario", "")
-        summary = "The paper's tables and figures in your scenario"
-        self._outputs.show("scenario", markup.fold(summary, html, opened=bool(changed)))
-
-    def close(self, verdict: str = "") -> None:
+    def close(self, verdict: str = "", numbers: Any = ()) -> None:
         """End the chapter, and put the `verdict` at its top: by default that of ``findings.toml``.
 
-        Differing cells that no finding holds are published as unexplained.
+        Differing cells that no finding holds are published as unexplained. The verdict may state
+        the counts, any finding's results, and these `numbers`.
 
         Raises
         ------
         Unsupported
             If a table or formula was passed over, or a wrong formula or claim has no finding.
         """
-        missed = [f"table {id}" for id in self.paper.tables if f"table-{id}" not in self._headings]
+        missed = [f"table {id}" for id in self.paper.tables if f"table-{id}" not in self._tables]
         missed += [f"formula {id}" for id in self._unlisted() if not self._printed[id].since]
         if missed:
             raise Unsupported(f"{self.key}: no verdict is shown for {', '.join(missed)}")
         self._own_up_to_unexplained_cells()
-        self._ledger.check()
-        super().close(verdict or quotes.fill(self._finding_texts.verdict, self._record.quotes))
+        self._ledger.check(not_shown=self._unjudged())
+        if self._reader and self._rerun().is_published:
+            self._conclusions.find_turns()
+        verdict = verdict or quotes.fill(self._finding_texts.verdict, self._record.quotes)
+        super().close(verdict, [numbers, self._results, self._ledger.totals()])
+
+    # Calls of earlier releases
+    parameters, scenario = released.show_parameters, released.show_scenario
+    prove, claim = released.prove, released.claim  # type: ignore[assignment]
 
     def _own_up_to_unexplained_cells(self) -> None:
         left_over = []
@@ -477,20 +447,57 @@ class Chapter(Analysis):
             with located(id):
                 return quotes.fill_fields(texts[id], self._record.quotes)
 
-    def _keep_audit(self, exhibit: Exhibit, audit: Audit) -> str:
-        """Record a checked table, and give the note that goes under it."""
-        shape = len(audit.rows), len(audit.columns)
-        download = self._record.add_table(exhibit, shape, checked_table.recomputed_csv(audit))
-        return f"{checked_table.key(audit)}. {download}"
+    def _show_table(self, shown: ShownTable, anchor: str) -> None:
+        """Show a checked table. A rerun writes the reader's version under `anchor`."""
+        self._tables[anchor] = shown
+        note = shown.record(self._record, self._derivations.check(shown.audit))
+        for_reader = once_for_each(lambda rerun: shown.for_reader(rerun, self._record, anchor))
+
+        def draw() -> str:
+            html = self._record.tables[shown.exhibit.anchor]["html"] = shown.as_printed(note)
+            if self._reader is None:
+                return html
+            yours = for_reader(self._reader.rerun)
+            return yours + markup.fold(AS_PRINTED, html) if self._stays() else html
+
+        if self._reader:
+            self._rerun()
+        self._outputs.show_live("exhibit", draw)
 
     def _show_claim(self, id: str, claim: Claim) -> None:
-        anchor = f"claim-{checked_id(id)}"
-        self._ledger.claims[anchor] = claim
-        self._outputs.show_live("claim", lambda: self._claim_row(anchor))
+        self._ledger.claims[f"claim-{checked_id(id)}"] = self._conclusions.published[id] = claim
+        self._outputs.show_live("claim", lambda: self._claim_rows([id]))
 
-    def _claim_row(self, anchor: str) -> str:
-        ledger = self._ledger
-        return verdicts.claim_row(anchor, ledger.claims[anchor], ledger.titles_about(anchor))
+    def _lines(self, ids: Iterable[str], rerun: Rerun | None = None) -> list[Line]:
+        now = self._reader.rerun if self._reader else self._unchanged
+        return self._conclusions.lines(list(ids), rerun or now)
+
+    def _claim_rows(self, ids: Iterable[str]) -> str:
+        titles = self._ledger.titles_about
+        return "".join(conclusions.row(line, self._tex, titles) for line in self._lines(ids))
+
+    def _claim_entries(self) -> list[dict[str, Any]]:
+        known, ledger = self._conclusions, self._ledger
+        lines = conclusions.each_claim(self._lines(known.published, self._unchanged))
+        return [
+            ledger.entry(line.anchor)
+            | known.entry(line.anchor.removeprefix("claim-"))
+            | {"html": conclusions.row(line, self._tex, ledger.titles_about)}
+            for line in lines
+        ]
+
+    def _turned(self, rerun: Rerun) -> str:
+        known = self._conclusions
+        return conclusions.turned(self._lines(known.published), len(known.ids))
+
+    def _inputs(self, published: Model) -> list[float]:
+        printed = [self.paper.table(id) for id in self.paper.tables]
+        texts = [[each.header, each.rows] for each in printed]
+        return [*super()._inputs(published), *prose.flattened([self.paper.cases, texts])]
+
+    def _record_scenario(self, rerun: Rerun, measures: Mapping[str, float]) -> None:
+        super()._record_scenario(rerun, measures)
+        self._record.scenario["claims"] = self._conclusions.scenario_entries(rerun)
 
     def _formula_row(self, anchor: str) -> str:
         judged, findings = self._ledger.formulas[anchor], self._ledger.titles_about(anchor)
@@ -503,13 +510,14 @@ class Chapter(Analysis):
     def _unjudged(self) -> list[str]:
         """What the paper's folder holds and this notebook passed over. The book allows none."""
         anchors = [f"formula-{id}" for id in self._unlisted()]
-        anchors += [f"claim-{id}" for id in self._claim_texts]
+        anchors += [f"claim-{id}" for id in self._conclusions.ids]
         anchors += [f"{self.key}-{id}" for id in self._finding_texts.findings]
         shown = self._ledger.claims.keys() | self._ledger.findings.keys()
         return [anchor for anchor in anchors if anchor not in shown]
 
     def _opening(self) -> str:
-        return cards.opening(self.paper, self._ledger)
+        lines = self._lines(self._conclusions.published, self._unchanged)
+        return self._stays() + cards.opening(self.paper, self._ledger, lines)
 
     def _whole_record(self) -> dict[str, Any]:
         ledger = self._ledger
@@ -520,10 +528,7 @@ class Chapter(Analysis):
                 ledger.formula_entry(anchor) | {"html": self._formula_row(anchor)}
                 for anchor in ledger.formulas
             ],
-            "claims": [
-                ledger.claim_entry(anchor) | {"html": self._claim_row(anchor)}
-                for anchor in ledger.claims
-            ],
+            "claims": self._claim_entries(),
             "findings": [
                 ledger.finding_entry(finding)
                 | {

@@ -7,6 +7,7 @@ the record.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +15,7 @@ from relkit.audit.cells import Audit
 from relkit.audit.claims import Claim
 from relkit.audit.formulas import JudgedFormula
 from relkit.audit.verdict import Cell
-from relkit.chapter.findings import SEVERITIES, Finding
+from relkit.chapter.findings import SEVERITIES, Finding, error_size
 from relkit.chapter.record import Record
 from relkit.errors import Unsupported, unknown
 
@@ -78,9 +79,42 @@ class Ledger:
         counts.update(claim.verdict for claim in self.claims.values())
         return counts
 
-    def check(self) -> None:
-        """Fail unless every link leads somewhere, and whatever is wrong belongs to a finding."""
-        names = self.names
+    def totals(self) -> list[int]:
+        """Every count that a verdict might state: by verdict, and of each kind of thing."""
+        cells = [len(audit.cells) for audit in self.tables.values()]
+        kinds = len(self.formulas), len(self.claims), len(self.findings)
+        return [*self.counts().values(), *cells, sum(cells), *kinds]
+
+    def numbers_of(self, finding: Finding) -> list[Any]:
+        """The results that go with a finding: its cells' values and its formulas' effects."""
+        cells = [cell for each in finding.evidence for cell in each.cells]
+        return [
+            [(cell.recomputed, cell.printed) for cell in cells],
+            [(each.values, len(each.cells)) for each in finding.evidence],
+            [finding.cell_count, self._effects(finding)],
+        ]
+
+    def size_of(self, finding: Finding) -> str:
+        """How large a finding's effect is: in its own words, or from its cells or formulas."""
+        if finding.size or finding.severity == "cosmetic" or finding.withdrawn:
+            return finding.size
+        cells = [cell for each in finding.evidence for cell in each.cells]
+        wrong = [(float(c.value), c.recomputed) for c in cells if c.verdict != "match"]
+        if wrong:
+            return error_size(wrong)
+        effects = self._effects(finding)
+        return f"{error_size(effects)}, where we evaluated it" if effects else ""
+
+    def _effects(self, finding: Finding) -> list[tuple[float, float]]:
+        judged = (self.formulas.get(anchor) for anchor in finding.about)
+        return [(each.effect.printed, each.effect.model) for each in judged if each and each.effect]
+
+    def check(self, not_shown: Collection[str] = ()) -> None:
+        """Fail unless every link leads somewhere, and whatever is wrong belongs to a finding.
+
+        A link may lead to what the paper's folder holds and the notebook has `not_shown`.
+        """
+        names = [*self.names, *not_shown]
         links = [(each.id, anchor) for each in self.findings.values() for anchor in each.about]
         if dead := [(id, anchor) for id, anchor in links if anchor not in names]:
             id, anchor = dead[0]
@@ -109,7 +143,7 @@ class Ledger:
         """A formula, as the record has it."""
         judged = self.formulas[anchor]
         effect = judged.effect
-        return self._entry(anchor) | {
+        return self.entry(anchor) | {
             "name": judged.formula.name,
             "printed": judged.formula.printed or None,
             "verdict": judged.verdict,
@@ -117,20 +151,6 @@ class Ledger:
             "corrected": judged.corrected or None,
             "effect": {"printed": effect.printed, "correct": effect.model} if effect else None,
             "revised": judged.formula.revised or None,
-        }
-
-    def claim_entry(self, anchor: str) -> dict[str, Any]:
-        """A claim, as the record has it."""
-        claim = self.claims[anchor]
-        return self._entry(anchor) | {
-            "statement": claim.text.statement,
-            "source": claim.text.source,
-            "verdict": claim.verdict,
-            "boundary": claim.text.boundary or None,
-            "basis": claim.basis,
-            "proof": claim.argument or None,
-            "counter_example": claim.text.counter_example or None,
-            "revised": claim.text.revised or None,
         }
 
     def finding_entry(self, finding: Finding) -> dict[str, Any]:
@@ -160,9 +180,11 @@ class Ledger:
             "text": finding.text,
             "revised": finding.revised or None,
             "withdrawn": finding.withdrawn or None,
+            "size": self.size_of(finding) or None,
         }
 
-    def _entry(self, anchor: str) -> dict[str, Any]:
+    def entry(self, anchor: str) -> dict[str, Any]:
+        """What the record has of any formula or claim."""
         return {
             "id": f"{self.record.key}.{anchor}",
             "paper": self.record.key,

@@ -1,71 +1,18 @@
-"""A notebook's outputs, and the record of them.
+"""The *record*: plain data on everything that a notebook has shown, and its last output."""
 
-Each output is HTML with a *role* in its metadata, such as ``finding``, by which the site and the
-reports know it. A *live* output is drawn at once, and again when the notebook closes and all that
-it links to exists. The *record* is the last output: plain data on everything that was shown.
-"""
-
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from IPython.display import display
-
 from relkit.audit.ids import checked_id
+from relkit.audit.verdict import json_number
+from relkit.chapter import prose
+from relkit.chapter.outputs import RECORD
+from relkit.chapter.rerun import Rerun, settings_of
 from relkit.show import markup, tables
 
-RECORD = "application/vnd.relkit.record+json"
-
-Role = Literal[
-    "style", "quotes", "opening", "exhibit", "finding", "claim", "formulas", "scenario", "prose"
-]
-
-
-class Outputs:
-    """Shows HTML below the running cell."""
-
-    def __init__(self) -> None:
-        self._live: list[tuple[Any, Role, Callable[[], str]]] = []
-        self._abreast: list[str] | None = None
-
-    def show(self, role: Role, html: str) -> None:
-        """Show something that will not change."""
-        if self._abreast is None:
-            display(_bundle(html), **_options(role))
-        else:
-            self._abreast.append(html)
-
-    @contextmanager
-    def abreast(self) -> Iterator[None]:
-        """Gather what is shown in a ``with`` block into one output of two columns."""
-        gathered: list[str] = []
-        self._abreast = gathered
-        try:
-            yield
-        finally:
-            self._abreast = None
-        self.show("exhibit", f'<div class="rk-abreast">{"".join(gathered)}</div>')
-
-    def show_live(self, role: Role, draw: Callable[[], str]) -> None:
-        """Show what `draw` gives now, and draw it again at the close."""
-        handle = display(_bundle(draw()), **_options(role), display_id=True)
-        if handle is not None:  # there is none outside Jupyter
-            self._live.append((handle, role, draw))
-
-    def close(self, record: Mapping[str, Any]) -> None:
-        """Draw the live outputs again, and emit the record."""
-        for handle, role, draw in self._live:
-            handle.update(_bundle(draw()), **_options(role))
-        display({RECORD: record, "text/plain": ""}, raw=True)
-
-
-def _bundle(html: str) -> dict[str, str]:
-    return {"text/html": f'<div class="rk">{html}</div>'}
-
-
-def _options(role: Role) -> dict[str, Any]:
-    return {"metadata": {"relkit": {"role": role}}, "raw": True}
+__all__ = ["RECORD", "Exhibit", "Record"]
 
 
 @dataclass(frozen=True)
@@ -73,6 +20,7 @@ class Exhibit:
     """A table or a figure that can be cited.
 
     An `id` that starts with a digit is the paper's own number, and gives the exhibit its title.
+    One without an `id` has no anchor, and cannot be cited.
     """
 
     kind: Literal["table", "figure"]
@@ -83,12 +31,12 @@ class Exhibit:
     @property
     def anchor(self) -> str:
         """Its place on the page, such as ``table-2``."""
-        return f"{self.kind}-{checked_id(self.id)}"
+        return self.id and f"{self.kind}-{checked_id(self.id)}"
 
     @property
     def heading(self) -> str:
         """What stands before the caption. An exhibit of our own has nothing there."""
-        numbered = f"{self.kind.capitalize()} {self.id}" if self.id[0].isdigit() else ""
+        numbered = f"{self.kind.capitalize()} {self.id}" if self.id[:1].isdigit() else ""
         return self.title or numbered
 
     @property
@@ -116,9 +64,34 @@ class Record:
     downloads: dict[str, str] = field(default_factory=dict)
     quotes: dict[str, str] = field(default_factory=dict)
     requoted: set[str] = field(default_factory=set)
+    #: The numbers that prose may state anywhere. A notebook that gives none is not checked.
+    inputs: list[float] | None = None
+    #: What the author must mend before the book can be built.
+    problems: dict[str, str] = field(default_factory=dict)
     scenario: dict[str, Any] = field(
         default_factory=lambda: {"parameters": {}, "changed": {}, "measures": {}, "tables": {}}
     )
+
+    def set_scenario(self, rerun: Rerun) -> None:
+        """Keep the published values, and the reader's."""
+        self.parameters = {name: float(value) for name, value in rerun.published.values.items()}
+        self.scenario["parameters"] = settings_of(rerun.yours, rerun.published)
+        self.scenario["changed"] = rerun.changed
+
+    def set_measures(self, published: Mapping[str, float], yours: Mapping[str, float]) -> None:
+        """Keep the long-run measures of the reader's model, beside the published ones."""
+        self.scenario["measures"] = {
+            name: {"published": json_number(published.get(name, math.nan)), "yours": json_number(x)}
+            for name, x in yours.items()
+        }
+
+    def check_numbers(self, place: str, markdown: str, results: Any) -> None:
+        """Note it as a problem if some words state a number that is not among their `results`."""
+        self.problems.pop(place, None)
+        if self.inputs is not None and (
+            strays := prose.unaccounted(markdown, results, self.inputs)
+        ):
+            self.problems[place] = prose.complaint(strays, "pass the result as numbers=")
 
     def add_quote(self, name: str, text: str) -> None:
         """Keep a quote. A name that changes its value can no longer fill a Markdown cell."""
@@ -156,6 +129,8 @@ class Record:
             "downloads": self.downloads,
             "quotes": {n: text for n, text in self.quotes.items() if n not in self.requoted},
             "scenario": self.scenario,
+            "inputs": self.inputs,
+            "problems": [f"{place}: {problem}" for place, problem in self.problems.items()],
         } | {name: [] for name in ("cells", "formulas", "claims", "findings", "unjudged")}
 
 

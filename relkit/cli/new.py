@@ -7,7 +7,7 @@ import typer
 
 from relkit.cli.options import nearest
 from relkit.errors import InputError, quote
-from relkit.runner.shell import command_line
+from relkit.shell import command_line
 
 Folder = Annotated[Path, typer.Argument(metavar="NAME", help="The folder to make.")]
 Origin = Annotated[

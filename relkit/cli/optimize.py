@@ -51,7 +51,7 @@ def optimize(
       relkit optimize pumps/model.toml profit --over T=1:50
       relkit optimize pumps/model.toml cost --over T=100:2000 --minimize --json
     """
-    from relkit.chapter.parameters import settings_of
+    from relkit.chapter.rerun import settings_of
 
     settings = pairs(parameter)
     ranges = {name: _ends(name, text) for name, text in pairs(over).items()}

@@ -67,7 +67,7 @@ def simulate(
       relkit simulate pumps/model.toml -t 1,5,10 --seed 7 --json
       relkit simulate pumps/model.toml -m availability --events 1e8
     """
-    from relkit.chapter.parameters import settings_of
+    from relkit.chapter.rerun import settings_of
 
     settings = pairs(parameter)
     texts = [*(time or ()), *([settings.pop("t")] if "t" in settings else ())]

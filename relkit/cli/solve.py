@@ -50,7 +50,7 @@ def solve(
       relkit solve el-said mtbf unreliability -t 10
       relkit solve dabas-rathee-sheoran -p distribution=gamma -p shape=2
     """
-    from relkit.chapter.parameters import settings_of
+    from relkit.chapter.rerun import settings_of
 
     settings = pairs(parameter)
     texts = list(time or ())

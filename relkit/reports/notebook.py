@@ -15,18 +15,19 @@ from nbformat import NotebookNode
 
 from relkit.reports.myst import myst_html
 from relkit.show import markup
+from relkit.show.alternatives import without_fallbacks
 
 SCENARIO_ANCHOR = "your-scenario"
 #: The outputs that are only for a reader in Jupyter.
 DROPPED_ROLES = ("style", "quotes")
 #: The tags of cells whose code is not shown.
-DROPPED_CODE = {"parameters", "injected-parameters", "remove-input", "remove-cell"}
+DROPPED_CODE = {"parameters", "injected-parameters", "install", "remove-input", "remove-cell"}
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 
 
 @dataclass(frozen=True)
 class SplitNotebook:
-    """The HTML of a notebook's section "Your scenario", and of all the rest, one level down."""
+    """The HTML of a notebook's part on the reader's scenario, and of the rest, one level down."""
 
     scenario: str
     chapter: str
@@ -55,15 +56,15 @@ def notebook_html(notebook: NotebookNode) -> BeautifulSoup:
 
 
 def split_notebook(notebook: NotebookNode) -> SplitNotebook:
-    """Set "Your scenario" apart. Links that lead to other pages of the book become plain text."""
+    """Set the scenario apart. Links that lead to other pages of the book become plain text."""
     page = notebook_html(notebook)
     _unlink_other_pages(page)
     scenario = _take_scenario(page)
     for title in page.find_all("h1"):
         title.decompose()
-    for heading in (*page.find_all(HEADINGS[:-1]), *scenario.find_all(HEADINGS[:2])):
+    for heading in page.find_all(HEADINGS[:-1]):
         heading.name = HEADINGS[_level(heading)]
-    return SplitNotebook(scenario=str(scenario), chapter=str(page))
+    return SplitNotebook(scenario=scenario, chapter=str(page))
 
 
 def _markdown_cell(cell: NotebookNode) -> Iterator[str]:
@@ -91,7 +92,7 @@ def _code_cell(cell: NotebookNode) -> Iterator[str]:
 def _output(output: NotebookNode) -> str:
     data = output.get("data", {})
     if "text/html" in data:
-        return str(data["text/html"])
+        return without_fallbacks(str(data["text/html"]))
     if "text/markdown" in data:
         return markup.prose(data["text/markdown"])
     if "text/latex" in data:
@@ -152,20 +153,20 @@ def _unlink_other_pages(page: BeautifulSoup) -> None:
             link.unwrap()
 
 
-def _take_scenario(page: BeautifulSoup) -> Tag | BeautifulSoup:
-    """Cut the section out of the page, and return what a reader who has run it still needs."""
-    scenario = BeautifulSoup("", "html.parser")
+def _take_scenario(page: BeautifulSoup) -> str:
+    """Cut out what sums the scenario up, and drop the section that tells how to run one."""
+    parts = [each.extract() for each in page.select("[data-role=rerun], [data-role=scenario]")]
+    for fold in (
+        fold for part in parts for fold in part.select(".rk-rerun > details, .rk > details")
+    ):
+        fold["open"] = ""
     heading = page.find("h2", id=SCENARIO_ANCHOR, recursive=False)
-    if not isinstance(heading, Tag):
-        return scenario
-    scenario.extend(_section_under(heading))
-    heading.decompose()
-    opening = scenario.find(True)
-    if isinstance(opening, Tag) and opening.name == "p":
-        opening.decompose()  # it tells how to run a scenario
-    for code in scenario.select(".report-code"):
-        code.decompose()
-    # This caption lists the changes, which the report has in a table.
-    for caption in scenario.select('.rk-caption:has(+ [aria-label="Your scenario"])'):
-        caption.decompose()
-    return scenario
+    if isinstance(heading, Tag):
+        opening = heading.find_next_sibling(True)
+        if isinstance(opening, Tag) and opening.name == "p":
+            opening.decompose()
+        if any(isinstance(each, Tag) for each in _section_under(heading)):
+            heading["id"] = f"{SCENARIO_ANCHOR}-in-detail"
+        else:
+            heading.decompose()
+    return "".join(map(str, parts))

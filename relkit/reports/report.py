@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+from relkit.show.alternatives import without_fallbacks
+
 
 @dataclass(frozen=True)
 class Section:
@@ -46,4 +48,4 @@ class Report:
             if section.html:
                 anchor = f' id="{escape(section.anchor)}"' if section.anchor else ""
                 parts.append(f"<h2{anchor}>{escape(section.heading)}</h2>{section.html}")
-        return "\n".join(parts)
+        return without_fallbacks("\n".join(parts))

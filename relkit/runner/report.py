@@ -1,31 +1,32 @@
 """The reports of ``relkit run``: one scenario with its chapter, or several side by side."""
 
 import math
-from collections.abc import Sequence
-from html import escape
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 from nbformat import NotebookNode
 
+from relkit.chapter.parameters import MODEL, VARIANT
 from relkit.model.distributions.families import SHAPED
 from relkit.model.expression import plain_number
+from relkit.model.writer import same_structure
 from relkit.reports.notebook import SCENARIO_ANCHOR, split_notebook
 from relkit.reports.report import Report, Section
 from relkit.runner.chapters import Runnable
-from relkit.runner.scenarios import SolvedScenario, measure_rows
-from relkit.runner.shell import command_line
+from relkit.runner.scenarios import PUBLISHED, SolvedScenario, measure_rows
 from relkit.show import markup, plots
+from relkit.show.scenario import change
 from relkit.show.tables import captioned, grid, row_heading, words
+from relkit.show.verdicts import verdict_badge
 from relkit.solve.model import Model
 
 CURVES = {"reliability": "Reliability R(t)", "availability": "Availability A(t)"}
 CURVE_POINTS = 121
 #: The curves run to this many times the published MTSF or, if it has none, to a fixed time.
 CURVE_MTSFS, CURVE_FIXED_TIME = 4, 100
-#: A relative change beyond this is not shown as a percentage.
-LARGEST_CHANGE = 1e6
 RECOMPUTED = "The published case is recomputed here, so it may differ from what was printed."
 
 
@@ -34,25 +35,23 @@ def chapter_report(
 ) -> Report:
     """Report a scenario beside the published case, and then the chapter as it ran."""
     both, notebook = [published, yours], split_notebook(executed)
-    command = ["relkit", "run", chapter.key]
-    for name, value in yours.settings.items():
-        command += ["-p", f"{name}={value}"]
-    repeat = f"<p>To repeat this run:</p><pre><code>{escape(command_line(command))}</code></pre>"
-    scenario = _changed_settings(both) + notebook.scenario + _over_time(both) + repeat
-    caveat = "<p>The verdicts below use the published values, whatever your parameters are.</p>"
+    scenario = notebook.scenario + _over_time(both)
     return Report(
         title=chapter.title,
         sections=[
             Section("Your scenario", scenario, anchor=SCENARIO_ANCHOR),
-            Section("The chapter", caveat + notebook.chapter, anchor="as-published"),
+            Section("The chapter", notebook.chapter, anchor="as-published"),
         ],
     )
 
 
 def comparison_report(
-    chapter: Runnable, published: SolvedScenario, yours: Sequence[SolvedScenario]
+    chapter: Runnable,
+    published: SolvedScenario,
+    yours: Sequence[SolvedScenario],
+    claims: Sequence[Sequence[Mapping[str, str]]],
 ) -> Report:
-    """Report several scenarios side by side, with a link to the report of each."""
+    """Report several scenarios and their `claims` side by side, with links to their reports."""
     every = [published, *yours]
     links = "".join(
         f'<li><a href="{quote(each.folder)}/{chapter.key}.html">{markup.text(each.label)}</a></li>'
@@ -64,6 +63,7 @@ def comparison_report(
             Section(
                 "Your scenarios", _changed_settings(every) + _measures(every) + _over_time(every)
             ),
+            Section("The paper's conclusions", _conclusions(yours, claims)),
             Section("The report of each scenario", f"<ul>{links}</ul>"),
         ],
     )
@@ -71,10 +71,10 @@ def comparison_report(
 
 def _changed_settings(scenarios: Sequence[SolvedScenario]) -> str:
     """The settings in which any scenario leaves the first, with the changes in bold."""
-    published, *yours = [_settings(each.model) for each in scenarios]
+    published, *yours = every = [_settings(each, scenarios[0].model) for each in scenarios]
     rows = []
-    for label, base in published.items():
-        values = [settings[label] for settings in yours]
+    for label in dict.fromkeys(label for settings in every for label in settings):
+        base, values = published.get(label, "–"), [settings.get(label, "–") for settings in yours]
         if any(value != base for value in values):
             marked = [value if value == base else f"<b>{value}</b>" for value in values]
             rows.append([words(label), base, *marked])
@@ -84,9 +84,12 @@ def _changed_settings(scenarios: Sequence[SolvedScenario]) -> str:
     return captioned(table, name="", caption=f"What you changed. {RECOMPUTED}")
 
 
-def _settings(model: Model) -> dict[str, str]:
-    """Each parameter as a reader would type it, and each activity's distribution, as HTML."""
-    settings = {}
+def _settings(scenario: SolvedScenario, published: Model) -> dict[str, str]:
+    """The model, each parameter as a reader would type it, and each distribution, as HTML."""
+    model = scenario.model
+    chosen = [Path(scenario.settings.get(MODEL, "")).name, scenario.settings.get(VARIANT, "")]
+    is_own = not same_structure(published, model)
+    settings = {"model": markup.text(" ".join(chosen).strip()) if is_own else "the paper's"}
     for name, parameter in model.parameters.items():
         label = f"<code>{markup.text(name)}</code>"
         if parameter.meaning:
@@ -113,9 +116,23 @@ def _measures(scenarios: Sequence[SolvedScenario]) -> str:
 
 
 def _beside(base: float, value: float) -> str:
-    change = (value - base) / abs(base) if base else math.nan
-    note = f"{change:+.2%}".replace("-", "−") if 0 < abs(change) < LARGEST_CHANGE else ""
-    return f"{markup.number(value)}<br><small>{note}</small>"
+    return f"{markup.number(value)}<br><small>{change(base, value)}</small>"
+
+
+def _conclusions(
+    scenarios: Sequence[SolvedScenario], claims: Sequence[Sequence[Mapping[str, str]]]
+) -> str:
+    rows = [
+        [
+            words(markup.phrase(same[0]["statement"])),
+            verdict_badge(same[0]["published"]),
+            *(verdict_badge(each["yours"]) for each in same),
+        ]
+        for same in zip(*claims, strict=True)
+    ]
+    headings = ["Conclusion", PUBLISHED, *(markup.text(each.label) for each in scenarios)]
+    caption = "Each scenario's own report gives the scope, the basis and any counter-example."
+    return captioned(grid(headings, rows, "Conclusions"), "", caption) if rows else ""
 
 
 def _over_time(scenarios: Sequence[SolvedScenario]) -> str:
@@ -125,7 +142,9 @@ def _over_time(scenarios: Sequence[SolvedScenario]) -> str:
     mtsf = scenarios[0].measures["mtsf"]
     end = CURVE_MTSFS * mtsf if 0 < mtsf < math.inf else CURVE_FIXED_TIME
     times = np.linspace(0, end, CURVE_POINTS)
-    values = {_literal(each.label): each.model.evaluate(CURVES, {"t": times}) for each in scenarios}
+    values = {
+        markup.literal(each.label): each.model.evaluate(CURVES, {"t": times}) for each in scenarios
+    }
     exhibits = []
     for measure, name in CURVES.items():
         curves = {label: pd.Series(columns[measure], times) for label, columns in values.items()}
@@ -140,8 +159,3 @@ def _over_time(scenarios: Sequence[SolvedScenario]) -> str:
         )
         exhibits.append(captioned(picture, name=name, caption=""))
     return f'<div class="report-pair">{"".join(exhibits)}</div>'
-
-
-def _literal(label: str) -> str:
-    """Markdown that shows the label just as it is."""
-    return "".join(each if each.isalnum() else f"&#{ord(each)};" for each in label)

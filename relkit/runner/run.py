@@ -5,8 +5,9 @@ the files written, together. So a run that fails or is stopped leaves earlier re
 """
 
 import os
+import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -14,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from relkit import progress
+from relkit.chapter.citation import model_file
+from relkit.chapter.parameters import MODEL
 from relkit.errors import InputError
 from relkit.files import folder_made, write_files
 from relkit.reports.formats import report_files
@@ -26,10 +29,13 @@ from relkit.runner.scenarios import (
     SolvedScenario,
     measure_rows,
     solve_scenario,
+    verdict_rows,
 )
+from relkit.show.plain import plain_text
 from relkit.show.tables import to_csv
 
 RUNS = Path("runs")
+CLAIM_COLUMNS = "id", "statement", "published", "yours", "basis", "counter_example"
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,13 @@ class Finished:
         The report to open first, in each format.
     measures : list of list
         A heading, then each measure as published and in each scenario.
+    claims : list of list of dict
+        For each scenario, the verdicts on the paper's conclusions.
     """
 
     reports: list[Path]
     measures: list[list[Any]]
+    claims: list[list[dict[str, str]]]
 
 
 def run_scenarios(
@@ -88,25 +97,37 @@ def run_scenarios(
         _make_way(chapter, [folder, *places], suffixes, force)
         published = solve_scenario(chapter.model, Scenario(PUBLISHED, {}))
         files: dict[Path, str | bytes] = {}
+        claims = []
         with _executed(chapter, scenarios) as notebooks:
             for scenario, place, path in zip(scenarios, places, notebooks, strict=True):
                 notebook = read_notebook(path)
                 files[place / path.name] = path.read_bytes()
-                for anchor, csv in read_record(notebook)["scenario"]["tables"].items():
-                    files[place / f"{key}-{anchor}.csv"] = csv
+                recorded = read_record(notebook)["scenario"]
+                claims.append(recorded.get("claims", []))
+                files |= {place / name: text for name, text in _files_of(key, recorded).items()}
                 files[place / f"{key}-measures.csv"] = to_csv(measure_rows([published, scenario]))
                 report = chapter_report(chapter, published, scenario, notebook)
                 files |= report_files(report, reports_in(place))
         measures = measure_rows([published, *scenarios])
         if several:
             files[folder / f"{key}-measures.csv"] = to_csv(measures)
-            report = comparison_report(chapter, published, scenarios)
+            if any(claims):
+                files[folder / f"{key}-claims.csv"] = to_csv(verdict_rows(scenarios, claims))
+            report = comparison_report(chapter, published, scenarios, claims)
             files |= report_files(report, reports_in(folder))
-        _make_way(
-            chapter, [folder, *places], suffixes, force
-        )  # another run may have finished since
+        # Another run may have finished since.
+        _make_way(chapter, [folder, *places], suffixes, force)
         write_files(files)
-    return Finished(reports=reports_in(folder), measures=measures)
+    return Finished(reports=reports_in(folder), measures=measures, claims=claims)
+
+
+def _files_of(key: str, recorded: Mapping[str, Any]) -> dict[str, str]:
+    """The tables, the conclusions and the citation that a notebook recorded, by file name."""
+    files = {f"{key}-{anchor}.csv": csv for anchor, csv in recorded["tables"].items()}
+    if claims := recorded.get("claims"):
+        rows = ([plain_text(each[name]) for name in CLAIM_COLUMNS] for each in claims)
+        files[f"{key}-claims.csv"] = to_csv([CLAIM_COLUMNS, *rows])
+    return files | recorded.get("files", {})
 
 
 @contextmanager
@@ -118,12 +139,21 @@ def _executed(chapter: Runnable, scenarios: Sequence[Scenario]) -> Iterator[list
                 label=scenario.label if len(scenarios) > 1 else chapter.key,
                 notebook=chapter.notebook,
                 out=Path(scratch, str(number), f"{chapter.key}.ipynb"),
-                parameters=scenario.settings,
+                parameters=_with_own_copy(scenario.settings, Path(scratch, str(number)), chapter),
             )
             for number, scenario in enumerate(scenarios)
         ]
         execute_all(jobs)
         yield [job.out for job in jobs]
+
+
+def _with_own_copy(settings: Mapping[str, Any], folder: Path, chapter: Runnable) -> dict[str, Any]:
+    """Copy a reader's model file to where the notebook runs, under the name that the run keeps."""
+    if MODEL not in settings or MODEL in chapter.model.parameters:
+        return dict(settings)
+    folder.mkdir()
+    shutil.copyfile(settings[MODEL], folder / model_file(chapter.key))
+    return {**settings, MODEL: model_file(chapter.key)}
 
 
 @contextmanager
@@ -160,7 +190,8 @@ def _make_way(
     chapter: Runnable, folders: Sequence[Path], suffixes: Sequence[str], force: bool
 ) -> None:
     """Refuse folders in which a run would replace what it may not."""
-    endings = *suffixes, ".ipynb", "-measures.csv", "-table-*.csv"
+    endings = *suffixes, ".ipynb", ".bib", "-measures.csv", "-table-*.csv", "-claims.csv"
+    endings += "-scenario.toml", "-model.toml"
     for folder in folders:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Choose another folder with --out.")

@@ -16,6 +16,7 @@ from typing import Any
 
 import yaml
 
+from relkit.chapter.parameters import MODEL
 from relkit.errors import InputError, located, quote
 from relkit.model.files import decode, read_bytes
 from relkit.model.toml_entries import MAX_BYTES, read_toml
@@ -29,7 +30,8 @@ _QUOTES = "\"'"
 def read_scenarios(path: Path) -> list[Scenario]:
     """Return one scenario for each label in a file, or else one that is named after the file.
 
-    Settings that are under no label hold in every scenario of the file.
+    Settings that are under no label hold in every scenario of the file. A model file that one
+    names is looked for beside it.
 
     Raises
     ------
@@ -42,9 +44,11 @@ def read_scenarios(path: Path) -> list[Scenario]:
             raise InputError("holds no parameters; write one on each line, as in lam = 0.5")
     labelled = {label: each for label, each in content.items() if isinstance(each, dict)}
     shared = {name: value for name, value in content.items() if name not in labelled}
-    if not labelled:
-        return [Scenario(path.stem, shared)]
-    return [Scenario(label, shared | own) for label, own in labelled.items()]
+    every = {label: shared | own for label, own in labelled.items()} or {path.stem: shared}
+    for settings in every.values():
+        if isinstance(file := settings.get(MODEL), str) and file.endswith(".toml"):
+            settings[MODEL] = str(path.parent / file)
+    return [Scenario(label, settings) for label, settings in every.items()]
 
 
 def _read(path: Path) -> Any:

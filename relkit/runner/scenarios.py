@@ -1,18 +1,23 @@
 """A reader's scenarios, checked and solved before any kernel starts.
 
-A *scenario* is a label and some settings. Solving it here refuses a bad one at once, and gives the
-measures that the terminal, the CSV files and the reports all show.
+A *scenario* is a label and some settings, which may name a ``model`` file and a ``variant``.
+Solving it here refuses a bad one at once, and gives the measures that the terminal, the CSV files
+and the reports all show.
 """
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from relkit import progress
+from relkit.chapter.parameters import MODEL, VARIANT
+from relkit.chapter.rerun import long_run_measures
 from relkit.errors import InputError, located, quote
 from relkit.model.expression import plain_number, to_fraction
-from relkit.solve.model import Model
+from relkit.show.plain import plain_text
+from relkit.solve.model import Model, load_model
 
 MAX_SCENARIOS = 100
 LONGEST_FOLDER_NAME = 60
@@ -56,14 +61,19 @@ def solve_scenario(model: Model, scenario: Scenario) -> SolvedScenario:
     """
     if empty := [name for name, value in scenario.settings.items() if value is None]:
         raise InputError(f"{quote(empty[0])} has no value")
-    yours = model.with_parameters(**scenario.settings)
+    values = dict(scenario.settings)
+    named = [name for name in (MODEL, VARIANT) if name in values and name not in model.parameters]
+    choices = {name: str(values.pop(name)) for name in named}
+    if MODEL in choices:
+        model = load_model(choices[MODEL])
+    if VARIANT in choices:
+        model = model.variant(choices[VARIANT])
+    yours = model.with_parameters(**values)
     return SolvedScenario(
         label=scenario.label,
-        settings={
-            name: _injectable(name, value, model) for name, value in scenario.settings.items()
-        },
+        settings=choices | {name: _injectable(name, x, model) for name, x in values.items()},
         model=yours,
-        measures=dict(yours.solve()),
+        measures=long_run_measures(yours),
     )
 
 
@@ -103,8 +113,19 @@ def solve_scenarios(
 def measure_rows(scenarios: Sequence[SolvedScenario]) -> list[list[Any]]:
     """Return a heading, and then each measure's name with its value in each scenario."""
     rows: list[list[Any]] = [["measure", *(each.label for each in scenarios)]]
-    for name in scenarios[0].measures:
-        rows.append([name, *(each.measures[name] for each in scenarios)])
+    for name in dict.fromkeys(name for each in scenarios for name in each.measures):
+        rows.append([name, *(each.measures.get(name, math.nan) for each in scenarios)])
+    return rows
+
+
+def verdict_rows(
+    scenarios: Sequence[Scenario], claims: Sequence[Sequence[Mapping[str, str]]]
+) -> list[list[str]]:
+    """Return a heading, and then each conclusion with its verdict in each scenario."""
+    rows = [["id", "statement", PUBLISHED, *(each.label for each in scenarios)]]
+    for same in zip(*claims, strict=True):
+        words = same[0]["id"], plain_text(same[0]["statement"]), same[0]["published"]
+        rows.append([*words, *(each["yours"] for each in same)])
     return rows
 
 

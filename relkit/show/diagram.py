@@ -16,8 +16,9 @@ from relkit.model.expression import plain_number
 from relkit.model.parts import CERTAIN
 from relkit.model.spec import Spec
 from relkit.show import markup
+from relkit.show.alternatives import image_fallback
 from relkit.show.plots import fitted
-from relkit.show.tables import grid, row_heading, words
+from relkit.show.tables import beside, grid, row_heading, words
 from relkit.show.tex import greek
 
 MOST_STATES, MOST_TRANSITIONS = 40, 150
@@ -37,15 +38,17 @@ KEY = (
 )
 
 
-def state_diagram(model: Spec, direction: str = "TB") -> str:
-    """The diagram as inline SVG, with a key."""
+def state_diagram(model: Spec, direction: str = "TB", *, with_image: bool = False) -> str:
+    """The diagram as inline SVG, with a key. A notebook's output needs its image as well."""
     if len(model.states) > MOST_STATES or len(model.transitions) > MOST_TRANSITIONS:
         limits = f"{MOST_STATES} states and {MOST_TRANSITIONS} transitions"
         return markup.note(f"No diagram is drawn past {limits}.")
     with _without_font_warnings():
         graphs = (_graph(model, direction, wrap) for wrap in _WRAPS)
-        drawings = [graph.draw(format="svg", prog="dot").decode() for graph in graphs]
-    drawing = min(drawings, key=lambda each: max(_width(each), PAGE_WIDTH))
+        drawings = [(graph, graph.draw(format="svg", prog="dot").decode()) for graph in graphs]
+        graph, drawing = min(drawings, key=lambda each: max(_width(each[1]), PAGE_WIDTH))
+        graph.graph_attr.update(bgcolor="white")
+        image = graph.draw(format="png", prog="dot") if with_image else b""
     drawing = re.sub(r'(?s)<title>.*?</title>|<!--.*?-->| id="\w+"', "", drawing)
     drawing = drawing.replace(_LOWER, '<tspan baseline-shift="-22%" font-size="78%">')
     drawing = drawing.replace(_RAISE, "</tspan>")
@@ -53,6 +56,7 @@ def state_diagram(model: Spec, direction: str = "TB") -> str:
     widest, narrowest = LARGEST_SCALE * width, SMALLEST_SCALE * width
     size = f' style="max-width: {widest:.0f}px; min-width: {narrowest:.0f}px"'
     picture = fitted(drawing, f"State diagram: {model.title}", size)
+    picture += image_fallback(image, "State diagram") if image else ""
     dashed = " Dashed arrows are the ends of activities, at their rate if exponential."
     return (
         '<div class="rk-diagram rk-scroll mathjax_ignore tex2jax_ignore" tabindex="0">'
@@ -60,14 +64,17 @@ def state_diagram(model: Spec, direction: str = "TB") -> str:
     )
 
 
-def parameter_table(model: Spec) -> str:
-    """Each parameter's symbol, name, meaning and value."""
+def parameter_table(model: Spec, published: Spec | None = None) -> str:
+    """Each parameter's symbol, name, meaning and value, and any other `published` value."""
+    before = (published or model).values
     rows = [
         [
             row_heading(markup.name(name)),
             words(f"<code>{markup.text(name)}</code>"),
             words(markup.text(each.meaning)),
-            plain_number(each.value),
+            plain_number(each.value)
+            if before.get(name, each.value) == each.value
+            else beside(float(each.value), float(before[name]), 10),
         ]
         for name, each in model.parameters.items()
     ]

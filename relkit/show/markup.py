@@ -43,6 +43,11 @@ def text(value: object) -> str:
     return plain
 
 
+def literal(plain: str) -> str:
+    """Markdown that shows some text just as it is."""
+    return "".join(each if each.isalnum() or each in " ." else f"&#{ord(each)};" for each in plain)
+
+
 def name(parameter: str, symbols: Mapping[str, str] | None = None) -> str:
     """A parameter's name as its symbol."""
     return maths(name_tex(parameter, symbols)) if parameter.isidentifier() else text(parameter)
@@ -119,12 +124,6 @@ def pairs(entries: Mapping[str, str]) -> str:
     """Terms, each with its HTML beside it."""
     items = (f'<dt>{term}</dt><dd tabindex="0">{html}</dd>' for term, html in entries.items())
     return f'<dl class="rk-pairs">{"".join(items)}</dl>'
-
-
-def quoted(values: Mapping[str, str]) -> str:
-    """Values under the placeholders that stand for them."""
-    items = (f"<code>{{{{{key}}}}}</code> {phrase(value)}" for key, value in values.items())
-    return note(" &emsp; ".join(items))
 
 
 def download(filename: str, content: str, label: str) -> str:

@@ -7,6 +7,7 @@ from functools import singledispatch
 from relkit.audit.cells import Audit, Table
 from relkit.audit.paper import Paper
 from relkit.show import checked_table, markup, tables
+from relkit.show.alternatives import bundle
 from relkit.show.diagram import parameter_table, state_diagram
 from relkit.show.reading import reading_table
 from relkit.show.tex import name_tex, sympy_pieces
@@ -19,6 +20,12 @@ def standalone(thing: object) -> str:
     return f'<div class="rk">{markup.style()}{to_html(thing)}</div>'
 
 
+def every_form(thing: object) -> dict[str, str]:
+    """The object's HTML, with the other forms that a notebook keeps beside it."""
+    html = _model_html(thing, with_image=True) if isinstance(thing, Model) else to_html(thing)
+    return bundle(markup.style() + html)
+
+
 @singledispatch
 def to_html(thing: object) -> str:
     """An object as HTML, in the way that is registered below for its class."""
@@ -26,9 +33,11 @@ def to_html(thing: object) -> str:
 
 
 @to_html.register
-def _(model: Model) -> str:
+def _model_html(model: Model, *, with_image: bool = False) -> str:
     parameters = parameter_table(model) if model.parameters else ""
-    return tables.captioned(state_diagram(model) + parameters, model.title, "")
+    return tables.captioned(
+        state_diagram(model, with_image=with_image) + parameters, model.title, ""
+    )
 
 
 @to_html.register

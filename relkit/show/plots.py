@@ -19,11 +19,15 @@ from itertools import cycle
 from typing import Any, TypeAlias
 
 import matplotlib
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from relkit.errors import InputError
 from relkit.show import markup
+from relkit.show.alternatives import image_fallback
+from relkit.show.plain import plain_text
 
 # style.css gives each of these a partner for dark pages.
 INK, GRID, PAPER = "#22272e", "#dde1e6", "#fffffe"
@@ -41,6 +45,8 @@ DASHES = (
 #: Matplotlib's name of each marker, and the character that stands for it in a legend.
 MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "<": "◀", ">": "▶", "*": "★"}
 LINE_WIDTH, MARKER_SIZE = 1.7, 4.5
+IMAGE_DPI = 90
+FAINT, FAINT_WIDTH = 0.28, 4
 #: A legend's line is this wide. Dashes are in units of a line's width.
 _LEGEND_WIDTH = 2
 _VARIABLES = {INK: "ink", GRID: "rule", PAPER: "paper"} | {
@@ -87,7 +93,14 @@ def house_style() -> AbstractContextManager[None]:
 
 
 def plot(
-    curves: Curves, points: Curves | None, x: str, y: str, log: str, prefix: str, label: str
+    curves: Curves,
+    points: Curves | None,
+    x: str,
+    y: str,
+    log: str,
+    prefix: str,
+    label: str,
+    published: Curves | None = None,
 ) -> str:
     """Return the HTML of some curves and their legend.
 
@@ -103,6 +116,8 @@ def plot(
         The logarithmic axes, as in ``"xy"``.
     prefix, label
         As for `svg`.
+    published
+        What to draw faintly, behind the curves with the same labels.
     """
     lines = dict(curves.items())
     dots = {} if points is None else dict(points.items())
@@ -112,24 +127,41 @@ def plot(
         axes = figure.subplots()
         for name, (style, marker) in zip(lines | dots, cycle(enumerate(MARKERS))):
             colour = COLOURS[style]
-            symbols = []
+            symbols, words = [], plain_text(str(name)).replace("$", r"\$")
+            if published is not None and name in published:
+                faint: Any = {"color": colour, "alpha": FAINT, "linewidth": FAINT_WIDTH}
+                axes.plot(published[name].dropna(), **faint)
             if name in lines:
-                axes.plot(
-                    lines[name].dropna(), color=colour, dashes=DASHES[style], linewidth=LINE_WIDTH
-                )
+                stroke: Any = {"dashes": DASHES[style], "linewidth": LINE_WIDTH, "label": words}
+                axes.plot(lines[name].dropna(), color=colour, **stroke)
                 symbols.append(_legend_line(DASHES[style]))
             if name in dots:
-                axes.plot(dots[name], marker, color=colour, markersize=MARKER_SIZE)
+                alone = None if name in lines else words
+                axes.plot(dots[name], marker, color=colour, markersize=MARKER_SIZE, label=alone)
                 symbols.append(_legend_marker(MARKERS[marker]))
             legend.append(_legend_entry(str(name), colour, symbols))
         axes.set(xlabel=x, ylabel=y, **{f"{axis}scale": "log" for axis in log})
-        picture = svg(figure, prefix, label)
+        picture = svg(figure, prefix, label, needs_legend=len(legend) > 1)
     if len(legend) > 1 or dots:
         picture += f'<div class="rk-legend">{"".join(legend)}</div>'
     return picture
 
 
-def svg(figure: Figure, prefix: str, label: str) -> str:
+def drawable(curves: Curves) -> Curves:
+    """The curves without their infinite values.
+
+    Raises
+    ------
+    InputError
+        If that leaves nothing.
+    """
+    finite = {name: each.where(np.isfinite(each.astype(float))) for name, each in curves.items()}
+    if not any(each.notna().any() for each in finite.values()):
+        raise InputError("every value is infinite or undefined")
+    return finite
+
+
+def svg(figure: Figure, prefix: str, label: str, *, needs_legend: bool = False) -> str:
     """Return the HTML of a figure. Call it within `house_style`.
 
     Parameters
@@ -140,6 +172,8 @@ def svg(figure: Figure, prefix: str, label: str) -> str:
         Goes before each id in the picture, to keep those of one page apart.
     label
         What a screen reader says of it.
+    needs_legend
+        Whether the page gives it a legend, so that its image must have one drawn in.
     """
     file = io.StringIO()
     figure.savefig(file, format="svg", transparent=True, metadata={"Date": None})
@@ -149,7 +183,13 @@ def svg(figure: Figure, prefix: str, label: str) -> str:
     for colour, variable in _VARIABLES.items():
         drawing = drawing.replace(f": {colour}", f": var(--rk-{variable}, {colour})")
     drawing = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", drawing)
-    return f'<div class="rk-plot">{fitted(drawing, label)}</div>'
+    figure.set_layout_engine("none")  # the layout is done, and takes most of the time
+    if needs_legend:
+        figure.axes[0].legend(fontsize="small")
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=IMAGE_DPI, metadata={"Software": None})
+    fallback = image_fallback(image.getvalue(), label)
+    return f'<div class="rk-plot">{fitted(drawing, label)}{fallback}</div>'
 
 
 def fitted(drawing: str, label: str, size: str = "") -> str:

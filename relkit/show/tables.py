@@ -93,8 +93,19 @@ def captioned(body: str, name: str, caption: str, anchor: str = "", footer: str 
     return f'<div class="rk-exhibit"{id}>{cite}{heading}{body}{footer}</div>'
 
 
-def frame_table(frame: pd.DataFrame, digits: int = 6, label: str = "Table") -> str:
-    """A DataFrame whose headings and text cells are Markdown."""
+def beside(yours: Any, published: Any, digits: int = 6) -> str:
+    """A reader's number in bold, above the published one."""
+    before = f'<span class="rk-hidden">published </span>{markup.number(published, digits)}'
+    return f'<b>{markup.number(yours, digits)}</b><br><small class="rk-before">{before}</small>'
+
+
+def frame_table(
+    frame: pd.DataFrame,
+    digits: int = 6,
+    label: str = "Table",
+    published: pd.DataFrame | None = None,
+) -> str:
+    """A DataFrame whose headings and text cells are Markdown, perhaps beside a `published` one."""
     frame, named = _with_index(frame)
 
     def entry(value: Any, heading: bool) -> str:
@@ -115,6 +126,12 @@ def frame_table(frame: pd.DataFrame, digits: int = 6, label: str = "Table") -> s
         [entry(value, at < named) for at, value in enumerate(row)]
         for row in frame.itertuples(index=False)
     ]
+    if published is not None:
+        pairs = zip(frame.itertuples(index=False), published.itertuples(index=False), strict=True)
+        for row, (now, before) in zip(rows, pairs, strict=True):
+            for at, old in enumerate(before, named):
+                if isinstance(old, float) and isinstance(now[at], float):
+                    row[at] = beside(now[at], old, digits)
     levels = [c if isinstance(c, tuple) else ("", c) for c in frame.columns]
     levels = [(top, low) if low != "" else ("", top) for top, low in levels]
     groups = [markup.phrase(str(top)) for top, _ in levels]

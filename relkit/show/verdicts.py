@@ -1,8 +1,7 @@
-"""The verdicts on formulas and claims, as rows of HTML."""
+"""The verdicts on formulas, as rows of HTML."""
 
 from collections.abc import Mapping
 
-from relkit.audit.claims import BASES, Claim
 from relkit.audit.formulas import JudgedFormula, PrintedFormulas, read
 from relkit.errors import InputError
 from relkit.show import markup
@@ -18,6 +17,7 @@ LABELS = {
     "holds": ("✓ Holds", "good"),
     "partly": ("◐ Holds in part", "doubt"),
     "fails": ("✗ Fails", "bad"),
+    "not-applicable": ("– Does not apply", "plain"),
 }
 EFFECT_DIGITS = 7
 
@@ -25,28 +25,6 @@ EFFECT_DIGITS = 7
 def verdict_badge(verdict: str) -> str:
     """The badge for one of `LABELS`."""
     return markup.badge(*LABELS[verdict])
-
-
-def claim_row(anchor: str, claim: Claim, findings: Mapping[str, str]) -> str:
-    """A claim, its verdict and how we know. `findings` has the titles of those about it, by id."""
-    text = claim.text
-    heading = (
-        f"{verdict_badge(claim.verdict)} <b>{markup.phrase(text.statement)}</b> "
-        f'<span class="rk-source">({markup.phrase(text.source)})</span>'
-    )
-    argument, note = claim.argument, text.note
-    if not argument:  # the note on a tested claim says at which points, in the proof's place
-        argument, _, note = note.partition("\n\n")
-    reasons = [f"*{_basis(claim)}.*", argument]
-    if text.boundary:
-        reasons.append(f"It holds only where {text.boundary.strip().rstrip('.')}.")
-    if text.counter_example:
-        reasons.append(f"*Counter-example.* {text.counter_example}")
-    return (
-        f'<div class="rk-row" id="{anchor}">{markup.cite_slot(anchor)}<p>{heading}</p>'
-        f"<p>{markup.phrase(' '.join(reasons))}</p>{markup.prose(note)}"
-        f"{markup.revision(text.revised)}{_findings(findings)}</div>"
-    )
 
 
 def formula_row(
@@ -66,7 +44,7 @@ def formula_row(
         parts.append(markup.pairs({"Correction": _correction(judged, symbols), "Effect": effect}))
     if notes := markup.phrase(" ".join((formula.unreadable, formula.note, judged.note))):
         parts.append(f"<p>{notes}</p>")
-    parts += [markup.revision(formula.revised), _findings(findings)]
+    parts.append(finding_links(findings))
     return f'<div class="rk-row" id="{anchor}">{"".join(parts)}</div>'
 
 
@@ -89,12 +67,6 @@ def abbreviations(printed: PrintedFormulas) -> str:
     return markup.fold("The paper's abbreviations", "".join(lines))
 
 
-def _basis(claim: Claim) -> str:
-    """How we know, in words that do not seem to call a false claim proved."""
-    verb = {"holds": "Proved", "partly": "Decided exactly", "fails": "Disproved"}[claim.verdict]
-    return BASES[claim.basis].replace("Proved", verb)
-
-
 def _correction(judged: JudgedFormula, symbols: Mapping[str, str]) -> str:
     """The edits, where each is an expression by itself, and otherwise the whole formula."""
     try:
@@ -111,6 +83,7 @@ def _as_printed(left: str, expression: str, symbols: Mapping[str, str]) -> str:
     return markup.equation(left, tree_pieces(read(expression).tree, symbols))
 
 
-def _findings(titles: Mapping[str, str]) -> str:
+def finding_links(titles: Mapping[str, str]) -> str:
+    """A line that links to some findings, from their titles by id."""
     links = "; ".join(markup.link(id, markup.text(title)) for id, title in titles.items())
     return markup.note(f"Finding: {links}") if links else ""

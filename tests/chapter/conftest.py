@@ -4,15 +4,15 @@ import pytest
 
 import relkit
 from relkit import sources
-from relkit.chapter import record
+from relkit.chapter import outputs
 
 
 @pytest.fixture
 def shown(monkeypatch):
     """The outputs that a notebook would show, in order."""
-    outputs = []
-    monkeypatch.setattr(record, "display", lambda bundle, **_: outputs.append(bundle))
-    return outputs
+    bundles = []
+    monkeypatch.setattr(outputs, "display", lambda bundle, **_: bundles.append(bundle))
+    return bundles
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@
 
 import pytest
 
-from relkit.chapter.parameters import changes, read_parameters, settings_of
+from relkit.chapter.parameters import read_parameters
+from relkit.chapter.rerun import changes, settings_of
 from relkit.errors import InputError
 from relkit.model.parts import SHAPED
 from relkit.solve.model import load_model

@@ -8,7 +8,7 @@ import yaml
 from relkit.runner.chapters import load_chapter
 from relkit.runner.scenario_files import read_scenarios
 from relkit.runner.scenarios import Scenario, solve_scenarios
-from relkit.runner.shell import command_line
+from relkit.shell import command_line
 
 LABELS = [
     "the “best” case",

@@ -3,16 +3,19 @@
 The notebook stays in running order, and is offered as a download. On its page:
 
 - The parameters cell moves, folded, under "Your scenario", below the explorer.
-- Outputs that only Jupyter needs are dropped, and downloads become files.
+- The cell that installs relkit and outputs that only Jupyter needs are dropped.
+- Downloads become files.
 - A chapter with authors of its own names them under its title.
 - Each item's slot gets its "Cite" button.
 - Neighbouring ``hide-input`` cells with nothing shown between them share one toggle.
 - A Markdown cell tagged ``fold`` folds the section of the heading with which it begins.
 """
 
+import json
 import re
 from collections.abc import Mapping
 from copy import deepcopy
+from pathlib import Path
 from urllib.parse import quote
 
 from nbformat import NotebookNode
@@ -21,13 +24,14 @@ from nbformat.v4 import new_markdown_cell
 from relkit.chapter.record import RECORD
 from relkit.errors import RunError
 from relkit.show import markup
+from relkit.show.alternatives import without_fallbacks
 from relkit.site import explorer
 from relkit.site.generated.excerpts import links_to_pages
 from relkit.site.generated.parts import Parts, literal, raw
 from relkit.site.results import Item
 
 SCENARIO_HEADING = "## Your scenario"
-JUPYTER_ONLY = "style", "quotes"  # roles of outputs
+JUPYTER_ONLY = "style", "quotes", "rerun"  # roles of outputs
 FOLD = "```{fold}\n```"  # see relkit.site.sphinx.folds
 
 _TITLE = re.compile("^# .*", re.MULTILINE)
@@ -69,8 +73,10 @@ def arrange(key: str, executed: NotebookNode, parts: Parts) -> NotebookNode:
             cell.outputs = list(filter(_is_shown, cell.outputs))
             for data in (output.get("data", {}) for output in cell.outputs):
                 if "text/html" in data:
-                    html = _replaced(data["text/html"], replacements)
+                    html = _replaced(without_fallbacks(data["text/html"]), replacements)
+                    data.clear()
                     data["text/html"] = links_to_pages(html, parts.book)
+    notebook.cells = [cell for cell in notebook.cells if not _tagged(cell, "install")]
     if byline := parts.book.byline(key):
         _sign(notebook.cells, byline)
     notebook.cells = _hidden_code_joined(_with_scenario(key, notebook.cells, parts))
@@ -78,6 +84,12 @@ def arrange(key: str, executed: NotebookNode, parts: Parts) -> NotebookNode:
         cell["id"] = f"cell-{number}"
     notebook.nbformat_minor = max(notebook.nbformat_minor, _FIRST_FORMAT_WITH_CELL_IDS)
     return notebook
+
+
+def for_download(source: Path, repository: str) -> bytes:
+    """Return a notebook's file, with the book's repository in the cell that installs relkit."""
+    assignment = json.dumps(f"REPOSITORY = {json.dumps(repository)}")[1:-1]
+    return source.read_bytes().replace(rb"REPOSITORY = \"\"", assignment.encode(), 1)
 
 
 def downloads(key: str, record: Item) -> dict[str, str]:
@@ -113,9 +125,9 @@ def _tagged(cell: NotebookNode, tag: str) -> bool:
 
 
 def _is_shown(output: NotebookNode) -> bool:
-    role = output.get("metadata", {}).get("relkit", {}).get("role")
-    is_record = RECORD in output.get("data", {})
-    return not (is_record or role in JUPYTER_ONLY or output.get("name") == "stderr")
+    ours = output.get("metadata", {}).get("relkit", {})
+    is_data = RECORD in output.get("data", {}) or "numbers" in ours
+    return not (is_data or ours.get("role") in JUPYTER_ONLY or output.get("name") == "stderr")
 
 
 def _folded(markdown: str, place: str) -> str:

@@ -10,8 +10,9 @@ from relkit.site import archive, explorer
 from relkit.site.citations import paper_bibtex
 from relkit.site.contents import CHAPTER_FOLDER, Book
 from relkit.site.generated import settings
-from relkit.site.generated.chapter import arrange, downloads
+from relkit.site.generated.chapter import arrange, downloads, for_download
 from relkit.site.generated.parts import Parts
+from relkit.site.numbers_in_prose import require_true_numbers
 from relkit.site.results import collect, published, result_files
 from relkit.site.stage import FROM_THE_RUN, Generated, files_in
 
@@ -34,6 +35,8 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
     """
     notebooks = {key: read_notebook(path) for key, path in executed.items()}
     records = {key: read_record(path) for key, path in executed.items()}
+    for key, notebook in notebooks.items():
+        require_true_numbers(key, notebook, records[key])
     results = collect(book, records)
     parts = Parts(book, records, results)
     sources: Files = {
@@ -55,7 +58,7 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
     for key, notebook in notebooks.items():
         name = f"{CHAPTER_FOLDER}{key}.ipynb"
         sources[name] = json.dumps(arrange(key, notebook, parts))
-        finished[name] = book.sources.notebook(key).read_bytes()
+        finished[name] = for_download(book.sources.notebook(key), book.repository)
         finished |= downloads(key, records[key])
     sources |= {f"{settings.ERRATA}/{key}.md": parts.sheet(key) for key in book.papers}
     into.write(sources, finished, list(published(results).values()))
