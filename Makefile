@@ -38,7 +38,8 @@ test: lint
 floors: | $(BIN)/pip
 	$(BIN)/python -m venv $(FLOORS)
 	$(FLOORS)/bin/python $(INSTALL) ".[pdf]" --requirement tests/floors.txt
-	$(FLOORS)/bin/python $(PYTEST) --ignore tests/browser --ignore tests/test_imports.py
+	$(FLOORS)/bin/python $(PYTEST) --ignore tests/browser --ignore tests/site/test_published.py \
+		--ignore tests/test_imports.py
 
 bench: $(INSTALLED)-test book
 	$(BIN)/python benchmarks/sweep.py

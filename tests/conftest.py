@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import runpy
 from pathlib import Path
 
 import pytest
@@ -48,3 +49,16 @@ def site(request, tmp_path_factory):
 def results(site):
     """The content of the site's results.json."""
     return json.loads((site / "results.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """A headless Chromium. `make test` installs one if the machine has none."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = runpy.run_path(str(Path(__file__).parent / "browser" / "chromium.py"))
+    with sync_playwright() as playwright:
+        path = chromium["find"](playwright) or pytest.fail(chromium["ADVICE"], pytrace=False)
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()

@@ -1,22 +1,16 @@
-"""How to cite a paper, and how to cite our rebuilding of it, as text and as BibTeX."""
+"""How to cite the book or one of its items: as text, as BibTeX and as tags in a page's head."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 
 from relkit.audit.paper import Paper
+from relkit.show.bibtex import misc_entry, paper_entry
+from relkit.show.plain import plain_text
 from relkit.site.contents import Book
-from relkit.text import GREEK
+from relkit.site.results import Item, anchor_of
 
-_TEX = {
-    "\\": r"\textbackslash{}",
-    "{": r"\textbraceleft{}",
-    "}": r"\textbraceright{}",
-    "~": r"\~{}",
-    "^": r"\^{}",
-    "−": "$-$",
-    "×": r"$\times$",
-}
+_END_OF_A_SENTENCE = re.compile(r"(?<=[.?])(?<!\b[A-Za-z]\.)(?<!\bal\.)\s+")
 
 
 @dataclass(frozen=True)
@@ -40,63 +34,78 @@ class Citation:
     paper: Paper | None = None
 
     @property
+    def _chapter(self) -> str:
+        return PurePosixPath(self.url.partition("#")[0]).stem
+
+    @property
     def text(self) -> str:
-        """The citation as running text."""
+        """The citation as running text. No full stop touches the address, to be copied with it."""
         book = self.book
         within = f"{self.title.rstrip('.')}. In " if self.title else ""
-        place = ", ".join(filter(None, [f"version {book.version}", book.address + self.url]))
-        original = f" Original paper: {self.paper.citation}" if self.paper else ""
-        return f"{book.author} ({book.year}). {within}{book.title}, {place}.{original}"
+        parts = (
+            f"{book.author_of(self._chapter)} ({book.year}).",
+            f"{within}{book.title}, version {book.version}.",
+            book.address + self.url,
+            f"Original paper: {self.paper.citation}" if self.paper else "",
+        )
+        return " ".join(filter(None, parts))
 
     @property
     def bibtex(self) -> str:
         """The citation's BibTeX entry, followed by the paper's."""
         book = self.book
         edition = f"In {book.title}, version" if self.title else "Version"
-        place = f", {self.url}" if self.url and not book.address else ""
-        entry = {
-            "author": f"{{{_tex(book.author)}}}",
-            "title": f"{{{_tex(self.title.rstrip('.') or book.title)}}}",
-            "howpublished": _tex(f"{edition} {book.version}{place}"),
-            "year": book.year,
-            "url": book.address and book.address + self.url,
-            "note": f"Original paper: {_tex(self.paper.citation.rstrip('.'))}"
-            if self.paper
-            else "",
-        }
-        ours = _entry("misc", f"relkit:{self.id or 'book'}", entry)
-        return f"{ours}\n{paper_bibtex(self.paper)}" if self.paper else ours
+        original = f". Original paper: {self.paper.citation}" if self.paper else ""
+        ours = misc_entry(
+            f"{book.id}:{self.id or 'book'}",
+            authors=book.authors_of(self._chapter),
+            title=self.title or book.title,
+            year=book.year,
+            address=book.address + self.url,
+            note=f"{edition} {book.version}{original}",
+        )
+        return f"{ours}\n{paper_entry(self.paper)}" if self.paper else ours
+
+    def tags(self, pdf: str = "") -> list[tuple[str, str]]:
+        """Return a chapter's ``<meta>`` tags for Google Scholar and Zotero, all but its title.
+
+        `pdf` is the address of its PDF relative to the site's root, if it has one. Addresses are
+        given only once the site has one, since the tags must hold them in full.
+        """
+        book = self.book
+        tags = [
+            *(("citation_author", name) for name in book.authors_of(self._chapter)),
+            ("citation_publication_date", book.year),
+            ("citation_inbook_title", book.title),
+            ("citation_book_title", book.title),
+            ("citation_public_url", book.address and book.address + self.url),
+            ("citation_pdf_url", book.address and pdf and book.address + pdf),
+            ("citation_reference", self.paper.citation if self.paper else ""),
+        ]
+        return [(name, content) for name, content in tags if content]
 
 
-def paper_bibtex(paper: Paper) -> str:
-    """Return a paper's BibTeX entry, whose key is the paper's own."""
-    is_article = paper.journal and paper.year  # an @article needs both
-    entry = {
-        "author": _tex(" and ".join(paper.authors)),
-        "title": f"{{{_tex(paper.title)}}}",
-        "journal" if is_article else "howpublished": _tex(paper.journal),
-        "volume": str(paper.volume),
-        "number": str(paper.number),
-        "pages": paper.pages,
-        "year": str(paper.year),
-        "doi": paper.doi,
-    }
-    return _entry("article" if is_article else "misc", paper.key, entry)
+def item_title(item: Item, subject: str) -> str:
+    """Return the title under which an item of ``results.json`` is cited.
+
+    `subject` is the short name of the item's paper, or else the title of its chapter. A table or
+    figure that has no number is named by the first sentence of its caption.
+    """
+    is_on_a_paper = bool(item["paper"])
+    if "title" in item:
+        kind = "Withdrawn finding" if item.get("withdrawn") else "Finding"
+        return f"{kind} on {subject}: {item['title']}" if is_on_a_paper else item["title"]
+    if "statement" in item:
+        scope = f" ({_bare(item['scope'])})" if item.get("scope") else ""
+        return f"Verdict on a claim of {subject}: “{_bare(item['statement'])}”{scope}"
+    kind, _, id = anchor_of(item).partition("-")
+    if "caption" in item and item["name"] == f"{kind.capitalize()} “{id.replace('-', ' ')}”":
+        caption = _bare(_END_OF_A_SENTENCE.split(item["caption"].strip())[0])
+        name = f"{kind.capitalize()} {'on' if is_on_a_paper else 'in'} {subject}"
+        return f"{name}: {caption}" if caption else name
+    name = plain_text(item["name"])
+    return f"{name} of {subject}, recomputed" if is_on_a_paper else f"{subject}, {name}"
 
 
-def _entry(kind: str, key: str, values: dict[str, str]) -> str:
-    lines = "".join(f"  {name} = {{{value}}},\n" for name, value in values.items() if value)
-    return f"@{kind}{{{key},\n{lines}}}\n"
-
-
-def _tex(text: str) -> str:
-    """Escape plain text for BibTeX. Greek letters and subscripts become maths."""
-    return re.sub(r"(?<!\\)\$\$", "", "".join(map(_tex_character, text)))
-
-
-def _tex_character(character: str) -> str:
-    if character in GREEK:
-        return f"$\\{GREEK[character]}$"
-    if "SUBSCRIPT" in unicodedata.name(character, ""):
-        return f"${{}}_{unicodedata.normalize('NFKC', character)}$"
-    return f"\\{character}" if character in "&%$#_" else _TEX.get(character, character)
+def _bare(markdown: str) -> str:
+    return plain_text(markdown).rstrip(".")

@@ -17,6 +17,7 @@ import jsonschema
 
 from relkit.audit.paper import Paper
 from relkit.errors import RunError
+from relkit.show.plain import plain_text
 from relkit.show.tables import to_csv
 from relkit.site.contents import Book
 from relkit.site.fingerprints import library_versions
@@ -25,6 +26,11 @@ SCHEMA = Path(__file__).with_name("results.schema.json")
 EXHIBITS = "tables", "figures"
 JUDGED = "cells", "formulas", "claims", "findings"
 LISTS = *EXHIBITS, *JUDGED
+#: The fields that hold Markdown, which a CSV file has as plain text.
+MARKDOWN_FIELDS = {
+    *("name", "statement", "source", "scope", "boundary", "reason", "proof", "counter_example"),
+    *("part_of", "size", "text", "revised", "withdrawn"),
+}
 
 Item = dict[str, Any]
 
@@ -162,12 +168,14 @@ def _broken_ids(results: dict[str, Any]) -> Iterator[str]:
 
 
 def _csv(items: list[Item], fields: list[str]) -> bytes:
-    rows = ([_csv_field(item.get(field)) for field in fields] for item in items)
+    rows = ([_csv_field(field, item.get(field)) for field in fields] for item in items)
     # The byte-order mark tells spreadsheets that the Greek letters are UTF-8.
     return to_csv([fields, *rows]).encode("utf-8-sig")
 
 
-def _csv_field(value: Any) -> str:
+def _csv_field(field: str, value: Any) -> str:
+    if value and field in MARKDOWN_FIELDS:
+        return plain_text(value)
     if isinstance(value, dict):
         return ";".join(f"{name}={setting}" for name, setting in value.items())
     if isinstance(value, list):

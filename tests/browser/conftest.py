@@ -1,25 +1,12 @@
-import runpy
 import threading
 from dataclasses import dataclass, field
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 PATIENCE = 180_000  # milliseconds; nothing here is a test of speed
-
-
-@pytest.fixture(scope="session")
-def browser():
-    """A headless Chromium. `make test` installs one if the machine has none."""
-    chromium = runpy.run_path(str(Path(__file__).with_name("chromium.py")))
-    with sync_playwright() as playwright:
-        path = chromium["find"](playwright) or pytest.fail(chromium["ADVICE"], pytrace=False)
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-        yield browser
-        browser.close()
 
 
 class QuietHandler(SimpleHTTPRequestHandler):

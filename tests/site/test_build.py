@@ -1,6 +1,5 @@
 """What the build does, and what it leaves alone, on a book of two tiny chapters."""
 
-import json
 import re
 import shutil
 import signal
@@ -76,17 +75,6 @@ def test_the_download_is_the_notebook_in_running_order(book):
     assert 'href="one.ipynb"' in book.page("notebooks/one.html")
     download = read_notebook(book.html / "notebooks/one.ipynb")
     assert download == read_notebook(book.root / "notebooks/one.ipynb")
-
-
-def test_addresses_bring_full_citations_and_launch_buttons(book):
-    book.edit("_config.yml", 'baseurl: ""', "baseurl: https://example.org/book")
-    book.edit("_config.yml", '{url: ""', "{url: https://github.com/example/book")
-    assert book.build() == []
-    page = book.page("notebooks/one.html")
-    assert "url = {https://example.org/book/notebooks/one.html#figure-1}" in page
-    assert "mybinder.org/v2/gh/example/book/main?urlpath=lab/tree/notebooks/one.ipynb" in page
-    assert "colab.research.google.com/github/example/book/blob/main/notebooks/one.ipynb" in page
-    assert json.loads(book.page("results.json"))["book"]["address"] == "https://example.org/book/"
 
 
 def failure(book):

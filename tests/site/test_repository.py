@@ -16,11 +16,11 @@ ROOT = BOOK.sources.root
 
 @pytest.mark.parametrize(
     ("schema", "file"),
-    [("github-workflows", ".github/workflows/book.yml"), ("citation-file-format", "CITATION.cff")],
+    [("github-workflows", ".github/workflows/*.yml"), ("citation-file-format", "CITATION.cff")],
 )
 def test_file_fits_its_schema(schema, file):
-    command = sys.executable, "-m", "check_jsonschema", f"--builtin-schema=vendor.{schema}", file
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    command = sys.executable, "-m", "check_jsonschema", f"--builtin-schema=vendor.{schema}"
+    done = subprocess.run([*command, *ROOT.glob(file)], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -28,6 +28,7 @@ def test_the_citation_file_names_this_edition():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert (citation["title"], citation["version"]) == (BOOK.title, BOOK.version)
     assert citation["authors"] == [{"name": BOOK.author}]
+    assert str(citation["date-released"].year) == BOOK.year
 
 
 def test_every_page_and_notebook_is_in_the_contents():

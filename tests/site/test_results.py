@@ -124,7 +124,7 @@ def test_a_withdrawn_finding_keeps_its_addresses_and_is_counted_nowhere():
     run = pages({}, gone | {"card": '<p id="el-said-gone">We misread it.</p>'})
     parts = run.substitutions()
     assert (parts["findings"], total(parts, "=firm")) == (1, 1)
-    assert len(select(parts["errata"], "[data-count]")) == 1
+    assert len(select(parts["errata"], "[data-count='1']")) == 1
     assert "el-said-gone" not in parts["headlines"]
     for page in parts["errata"], run.sheet("el-said"):
         assert select(page, "#el-said-gone")[0].endswith("We misread it.")
@@ -139,14 +139,17 @@ def test_a_sheet_keeps_the_anchor_of_a_section_with_nothing_in_it():
     assert 'id="queries"' in sheet
 
 
-def test_a_revision_shows_wherever_its_item_does():
+def test_a_revision_is_in_the_cite_box_and_off_the_front_page():
     claim = CLAIM | {"revised": "It *failed* before."}
     run = pages({"revised": "It was cosmetic."}, claims=[claim])
+    box = run.cite("el-said", "claim-falls")
+    assert select(box, "[popover] .book-revised") == ["Revised. It failed before."]
     parts = run.substitutions()
-    assert select(parts["errata"], ".book-revised") == ["Revised. It was cosmetic."]
-    assert select(parts["verdicts"], ".book-revised") == ["Revised. It failed before."]
-    assert "(revised)" in parts["headlines"]
-    assert select(run.sheet("el-said"), "#claim-falls") == ["It falls."]
+    assert "revised" not in (parts["headlines"] + parts["verdicts"]).lower()
+    assert select(run.sheet("el-said"), ".book-revised") == [
+        "Revised. It failed before.",
+        "Revised. It was cosmetic.",
+    ]
 
 
 def test_each_claim_shows_its_basis():
@@ -160,7 +163,7 @@ def test_each_claim_shows_its_basis():
     assert counts == [2, 1, 1]
     assert (parts["claims"], parts["proved"]) == (4, 3)
     assert select(parts["verdicts"], "[data-basis=tested] .book-basis") == [
-        "Verdict tested at points"
+        "Verdict tested at points."
     ]
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from bs4 import BeautifulSoup
 from pybtex.database import parse_string
 
 from relkit.audit.paper import load_paper, paper_keys
+from relkit.site import pdfs
 from relkit.site.results import published
 from relkit.sources import find_sources
 
@@ -109,6 +111,26 @@ def test_a_chapter_opens_on_its_verdict_and_offers_its_notebook(site, key):
     assert not article.select("a[href^='data:']")
     source = find_sources().notebook(key)
     assert (site / "notebooks" / source.name).read_bytes() == source.read_bytes()
+
+
+def test_no_citation_names_an_item_by_its_id(site, results):
+    for item in results["tables"] + results["figures"]:
+        name, _, anchor = item["url"].partition("#")
+        text = page(site, name).select_one(f"[data-anchor='{anchor}'] pre").text
+        assert not re.search("(Table|Figure) “", text), text
+
+
+@pytest.mark.parametrize("key", paper_keys())
+def test_a_sheet_links_to_its_own_chapters_pdf(site, key):
+    links = page(site, f"errata/{key}.html").select("a[href$='.pdf']")
+    assert {link["href"] for link in links} == {f"../{pdfs.address(key)}"}
+
+
+def test_no_csv_file_holds_tex_or_markdown(site):
+    markup = re.compile(r"\\[a-zA-Z]{2,}|\$[^$,]+\$|[_^]\{|\]\(|\*\*?[a-zA-Z][a-zA-Z ]+\*(?![\w(])|`")
+    texts = {path.name: path.read_text(encoding="utf-8") for path in site.rglob("*.csv")}
+    assert len(texts) > 12
+    assert {name: found[0] for name, text in texts.items() if (found := markup.search(text))} == {}
 
 
 def test_the_glossary_has_every_papers_symbols(site):

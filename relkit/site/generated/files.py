@@ -6,10 +6,10 @@ from pathlib import Path
 
 from relkit.runner.execute import read_notebook, read_record
 from relkit.show import markup, maths, maths_font
+from relkit.show.bibtex import paper_entry
 from relkit.site import archive, explorer
-from relkit.site.citations import paper_bibtex
 from relkit.site.contents import CHAPTER_FOLDER, Book
-from relkit.site.generated import settings
+from relkit.site.generated import numbers, settings
 from relkit.site.generated.chapter import arrange, downloads, for_download
 from relkit.site.generated.parts import Parts
 from relkit.site.numbers_in_prose import require_true_numbers
@@ -42,15 +42,19 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
     sources: Files = {
         "_config.yml": settings.config(book),
         "_toc.yml": settings.toc(book),
-        "papers.bib": "\n".join(map(paper_bibtex, book.papers.values())),
+        "papers.bib": "\n".join(paper_entry(each, undated="") for each in book.papers.values()),
         "_static/relkit.css": _stylesheet(),
         "_static/maths-font.css": maths_font.font_face(),
         FROM_THE_RUN: json.dumps(
-            {"substitutions": parts.substitutions(), "findings": parts.search_entries()}
+            {
+                "substitutions": parts.substitutions(),
+                "findings": parts.search_entries(),
+                "citation_tags": parts.citation_tags(),
+            }
         ),
     }
     sources |= {f"_static/{name}": path.read_bytes() for name, path in files_in(STATIC).items()}
-    finished: Files = {".nojekyll": ""}
+    finished: Files = {".nojekyll": "", numbers.INDEX: numbers.number_index(parts)}
     finished |= result_files(results)
     if book.has_own_data:
         finished[archive.ADDRESS] = archive.archive(book)

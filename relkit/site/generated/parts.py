@@ -11,10 +11,11 @@ from markupsafe import Markup
 
 from relkit.chapter.findings import CONFIDENCES, KINDS, SEVERITIES
 from relkit.reports.pdf import has_typst
-from relkit.show.markup import count, phrase
+from relkit.show.markup import count, phrase, prose
 from relkit.show.maths import maths
+from relkit.show.verdicts import verdict_badge
 from relkit.site import archive, pdfs
-from relkit.site.citations import Citation
+from relkit.site.citations import Citation, item_title
 from relkit.site.contents import CHAPTER_FOLDER, Book
 from relkit.site.generated import wording
 from relkit.site.generated.excerpts import links_to_pages, quoted, reprinted
@@ -113,11 +114,29 @@ class Parts:
         citation = Citation(
             book=self.book,
             id=item["id"],
-            title=self._title(chapter, item),
+            title=item_title(item, self.subject_of(item)),
             url=item["url"],
             paper=self.book.papers.get(chapter),
         )
         return self._render("cite.html", item=item, anchor=anchor, citation=citation)
+
+    def subject_of(self, item: Item) -> str:
+        """Return the short name of an item's paper, or else the title of its chapter."""
+        paper = self.book.papers.get(item["paper"])
+        return paper.short if paper else self.records[self.chapter_of(item)]["title"]
+
+    def chapter_of(self, item: Item) -> str:
+        """Return the key of the chapter that shows an item."""
+        return item["url"].removeprefix(CHAPTER_FOLDER).partition(".html")[0]
+
+    def citation_tags(self) -> dict[str, list[tuple[str, str]]]:
+        """Return the tags that tell Google Scholar and Zotero how to cite each chapter's page."""
+        tags = {}
+        for key in self.records:
+            page = CHAPTER_FOLDER + key
+            citation = Citation(self.book, url=f"{page}.html", paper=self.book.papers.get(key))
+            tags[page] = citation.tags(pdfs.address(key) if has_typst() else "")
+        return tags
 
     def citable(self, chapter: str) -> list[str]:
         """Return the anchors in a chapter for which `cite` has a citation."""
@@ -149,20 +168,6 @@ class Parts:
             for name in LISTS
             for item in record[name]
         }
-
-    def _title(self, chapter: str, item: Item) -> str:
-        """The title of an item in a citation."""
-        paper = self.book.papers.get(chapter)
-        if paper is None:
-            return item.get("title") or f"{self.records[chapter]['title']}, {item['name']}"
-        if item.get("withdrawn"):
-            return f"Withdrawn finding on {paper.short}: {item['title']}"
-        if "title" in item:
-            return f"Finding on {paper.short}: {item['title']}"
-        if "statement" in item:
-            name = anchor_of(item).removeprefix("claim-").replace("-", " ")
-            return f"Verdict on the claim “{name}” of {paper.short}"
-        return f"{item['name']} of {paper.short}, recomputed"
 
     def _render(self, template: str, **values: Any) -> str:
         shared = {
@@ -214,6 +219,8 @@ def _templates() -> Environment:
     )
     templates.filters.update(
         phrase=lambda markdown: Markup(phrase(markdown)),
+        prose=lambda markdown: Markup(prose(markdown)),
+        badge=lambda verdict: Markup(verdict_badge(verdict)),
         maths=lambda tex: Markup(maths(tex)),
         raw=lambda html: Markup(raw(html)),
         literal=literal,

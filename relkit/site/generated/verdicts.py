@@ -35,6 +35,13 @@ class Verdicts:
         claims = self.counted("claims", paper)
         return [claim for claim in claims if claim.get("basis", DEFAULT_BASIS) == basis]
 
+    def sentences(self, paper: str) -> list[tuple[str, list[Item]]]:
+        """Return each sentence of a paper with its parts. A claim that is no part has no sentence."""
+        groups: dict[str, list[Item]] = {}
+        for claim in self.counted("claims", paper):
+            groups.setdefault(claim.get("part_of") or claim["id"], []).append(claim)
+        return [(claims[0].get("part_of") or "", claims) for claims in groups.values()]
+
     def firm(self, paper: str = "") -> list[Item]:
         """Return the firm findings, gravest first."""
         return [each for each in self._by_severity(paper) if each["confidence"] != "uncertain"]

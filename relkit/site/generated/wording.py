@@ -31,6 +31,7 @@ VERDICTS = {
         "fails": Words("fail", "Fail"),
     },
 }
+OF_A_CLAIM = {"holds": "holds", "partly": "holds only in part", "fails": "fails"}
 AGAINST_THE_PAPER = "differs", "wrong", "fails"
 BASES = {
     "proved": Words("proof", claims.BASES["proved"]),

@@ -11,6 +11,7 @@ from relkit.site.sphinx import (
     links,
     maths,
     references,
+    scholar,
     search,
     theme,
 )
@@ -18,6 +19,7 @@ from relkit.site.sphinx import (
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
-    for module in folds, from_the_run, incremental, links, maths, references, search, theme:
+    modules = folds, from_the_run, incremental, links, maths, references, scholar, search, theme
+    for module in modules:
         module.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

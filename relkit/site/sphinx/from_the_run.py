@@ -15,7 +15,7 @@ from relkit.site.stage import FROM_THE_RUN
 
 
 def from_the_run(environment: BuildEnvironment) -> dict[str, Any]:
-    """Return the ``substitutions``, and the title of each of the ``findings`` by its address."""
+    """Return the ``substitutions``, the ``findings`` by address and the ``citation_tags``."""
     return json.loads(Path(environment.srcdir, FROM_THE_RUN).read_bytes())
 
 

@@ -36,7 +36,7 @@ def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
         }
         context["header_buttons"].append(download)
     if has_typst():
-        context["header_buttons"].append(_pdf_button(page, context))
+        context["header_buttons"].append(_pdf_button(page, app.env.found_docs, context))
     context["header_buttons"].append(
         {
             "type": "javascript",
@@ -48,14 +48,17 @@ def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
     )
 
 
-def _pdf_button(page: str, context: dict[str, Any]) -> dict[str, str]:
-    """A link to a chapter's own PDF, or from any other page to the whole book's."""
-    is_chapter = page.startswith(CHAPTER_FOLDER)
-    name = page.removeprefix(CHAPTER_FOLDER) if is_chapter else pdfs.WHOLE_BOOK
+def _pdf_button(page: str, pages: set[str], context: dict[str, Any]) -> dict[str, str]:
+    """A link to a chapter's PDF from it or its errata sheet, and else to the whole book's."""
+    folder, _, key = page.rpartition("/")
+    is_chapter = f"{folder}/" == CHAPTER_FOLDER or (
+        folder == "errata" and CHAPTER_FOLDER + key in pages
+    )
+    name = key if is_chapter else pdfs.WHOLE_BOOK
     return {
         "type": "link",
         "url": context["pathto"](pdfs.address(name), resource=True),
-        "tooltip": "This chapter as a PDF" if is_chapter else "The book as a PDF",
+        "tooltip": "The chapter as a PDF" if is_chapter else "The book as a PDF",
         "icon": "fas fa-file-pdf",
         "label": "pdf-button",
     }
@@ -66,8 +69,8 @@ def _belongs(asset: Any, page: str, body: str) -> bool:
     name = PurePosixPath(asset.filename or "").stem
     if name == "maths-font":
         return "<math" in body
-    if name.startswith("only-"):
-        return name == f"only-{PurePosixPath(page).name}"
+    if name.startswith("only-"):  # only-PAGE.js, or only-PAGE.PART.js
+        return name.partition(".")[0] == f"only-{PurePosixPath(page).name}"
     name_and_code = f"{name} {asset.attributes.get('body', '')}".lower()
     return not any(unused in name_and_code for unused in UNUSED_ASSETS)
 

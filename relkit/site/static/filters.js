@@ -2,6 +2,7 @@
 //
 // An element with `data-count` stands for that many items, and is shown when its other data
 // attributes agree with every choice. One with `data-holds-counted` is shown while any inside it is.
+// The form says in words what was chosen, for paper, where it has no controls.
 "use strict";
 
 (() => {
@@ -23,6 +24,10 @@
     }
     const all = `${total} ${form.dataset.noun}${total === 1 ? "" : "s"}`;
     form.querySelector("output").textContent = choices.length ? `${shown} of ${all}` : all;
+    const chosen = choices.map(([name]) => form.elements[name]);
+    const inWords = chosen.map((select) => `${select.dataset.label}: ${select.selectedOptions[0].text}.`);
+    form.querySelector(".book-chosen").textContent = inWords.join(" ");
+    form.classList.toggle("book-filtered", choices.length > 0);
     form.querySelector("[type=reset]").hidden = !choices.length;
   }
 

@@ -1,10 +1,10 @@
 // Whatever is folded opens when a link leads to it, when search found words in it, and on paper.
-// When the page has settled, <html> gets the attribute `data-ready`.
+// When the page has settled, <html> gets the attribute `data-ready`, and the document the
+// event "settled".
 "use strict";
 
 (() => {
   const CODE = "details.hide";
-  const SEARCH_MARKS_WITHIN = 50; // milliseconds; Sphinx marks the words just after loading
 
   /** Open the folds around an element, and any that the element itself is or begins with. */
   function unfold(element) {
@@ -49,32 +49,28 @@
   document.addEventListener("DOMContentLoaded", () => {
     const target = targetOf(location.hash);
     if (target) unfold(target);
-    // Sphinx would do this itself, but with this theme it takes every page for the search page.
-    if (DOCUMENTATION_OPTIONS.pagename !== "search") SphinxHighlight.highlightSearchWords();
   });
 
   // A font that arrives late moves the page, so the target is brought back into view after it.
   window.addEventListener("load", async () => {
     await document.fonts.ready;
-    await new Promise((resume) => setTimeout(resume, SEARCH_MARKS_WITHIN));
     const firstWord = unfoldSearchWords();
     const [navigation] = performance.getEntriesByType("navigation");
     if (!movedByReader && navigation?.type === "navigate") {
       reveal(targetOf(location.hash) ?? firstWord);
     }
     document.documentElement.dataset.ready = "";
+    document.dispatchEvent(new CustomEvent("settled", { detail: { movedByReader } }));
   });
 
-  window.addEventListener("hashchange", () => reveal(targetOf(location.hash)));
+  // An entry of the history that keeps a place is a return, which place.js sees to.
+  window.addEventListener("hashchange", () => history.state?.place || reveal(targetOf(location.hash)));
 
   // A link to the address that the page already has causes no `hashchange`.
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a[href]");
     if (link?.href === location.href) reveal(targetOf(location.hash));
   });
-
-  // A page opened as a file may not fetch its neighbours, which search does for its excerpts.
-  if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
   // Paper is white whatever the screen is, and nobody can unfold anything on it.
   window.addEventListener("beforeprint", () => {

@@ -2,11 +2,11 @@
 "use strict";
 
 (() => {
-  const TABLE_FRAMES = ".rk-scroll, .book-pan";
-  const FRAMES = `article :is(${TABLE_FRAMES}, .book-equation, .rk-equation, pre)`;
+  const HINTED = ".rk-scroll, .book-pan, .book-equation, .rk-equation, .rk-pairs dd, .pst-scrollable-table-container";
+  const FRAMES = `article :is(${HINTED}, pre)`;
   const ROUNDING = 2; // pixels
 
-  /** What scrolls sideways is reachable by keyboard, and a table that does so says that it does. */
+  /** What scrolls sideways is reachable by keyboard, and all but code says that it scrolls. */
   function markScrollers() {
     // Measuring anything folded would have the browser lay it out for nothing.
     const frames = [...document.querySelectorAll(FRAMES)].filter(
@@ -14,7 +14,7 @@
     );
     const scrolls = frames.map((frame) => frame.scrollWidth > frame.clientWidth + ROUNDING);
     frames.forEach((frame, index) => {
-      if (frame.matches(TABLE_FRAMES)) frame.classList.toggle("book-wide", scrolls[index]);
+      if (frame.matches(HINTED)) frame.classList.toggle("book-wide", scrolls[index]);
       if (scrolls[index]) frame.tabIndex = 0;
     });
   }
