@@ -17,7 +17,6 @@ COLAB = {
     "mdit-py-plugins": "0.6.1",
     "numpy": "2.1.3",
     "pandas": "2.2.3",
-    "plotly": "5.24.1",
     "rich": "13.9.4",
     "scipy": "1.16.3",
     "sympy": "1.14.0",

@@ -44,7 +44,6 @@ PAGE_LIBRARIES = (
     "fonttools",
     "myst-nb",
     "myst-parser",
-    "plotly",
     "pydata-sphinx-theme",
     "pygments",
     "sphinx",

@@ -132,7 +132,7 @@ def test_page(reader, site, name):
     page = reader.open(f"{name}.html")
     if page.locator("#explorer").count():
         page.locator("#explorer").scroll_into_view_if_needed()
-        page.wait_for_selector("#explorer .main-svg", state="attached")
+        page.wait_for_selector("#explorer path.rk-x-yours", state="attached")
     faults = {}
     if name.removeprefix("notebooks/") in BOOK.papers:
         page.wait_for_selector(".rk-x-ready")

@@ -4,8 +4,8 @@ import csv
 import io
 import json
 import random
+import re
 import shlex
-import shutil
 from dataclasses import replace
 from fractions import Fraction
 
@@ -35,6 +35,7 @@ TYPE_AND_READ = """async (cases) => {
   }
   return read;
 }"""
+NOTE_COPIES = "copies = []; navigator.clipboard.writeText = async (text) => copies.push(text); 0"
 # A transient start, two closed classes, a job that may repeat, and a name that is markup.
 AWKWARD = """
 title = "</script><b>"
@@ -73,8 +74,8 @@ flow = "entries(left, idle) + moves(broken, broken)"
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("with space")
-    for asset in assets():
-        shutil.copy(asset, folder)
+    for name, content in assets().items():
+        (folder / name).write_bytes(content)
     return folder
 
 
@@ -107,13 +108,12 @@ def page(browser):
 
 @pytest.fixture
 def explore(page, folder):
-    """Opens an explorer alone, from file://. Below the screen, it loads no plotting library."""
+    """Opens an explorer alone, from file://."""
 
-    def explore(paper, query="", plot=False):
+    def explore(paper, query=""):
         paper = load_paper(paper) if isinstance(paper, str) else paper
-        path = folder / f"{paper.key}-{plot}.html"
-        gap = "" if plot else '<div style="height: calc(100vh + 1000px)"></div>'
-        path.write_text(f"<meta charset=utf-8>{gap}{explorer_html(paper, '.')}", encoding="utf-8")
+        path = folder / f"{paper.key}.html"
+        path.write_text(f"<meta charset=utf-8>{explorer_html(paper, '.')}", encoding="utf-8")
         page.goto(path.as_uri() + query)
         page.wait_for_selector(".rk-x-ready, #explorer:not(.rk-x)")
         return paper.model
@@ -240,24 +240,49 @@ def test_values_that_conflict_are_flagged_until_they_agree(page, explore, awkwar
     assert "must be finite, and not negative" in problem(page, "spare")
 
 
-def test_a_bad_value_gets_a_message_and_changes_nothing(page, explore):
+def assert_no_results(page):
+    assert part(page, "notice").text_content().startswith("No results until you correct")
+    assert set(page.locator("#explorer td").all_text_contents()) == {"–"}
+    assert part(page, "chart").locator("path").count() == 0
+    assert part(page, "run").text_content() == part(page, "sweep").text_content() == "–"
+    assert part(page, "csv").is_disabled()
+
+
+def type_in(page, name, text):
+    field(page, name).select_text()
+    page.keyboard.press("Backspace")
+    page.keyboard.type(text)
+
+
+def test_a_refused_value_gets_a_message_and_leaves_no_result_on_show(page, explore):
     explore("dabas-rathee-sheoran")
     before = yours(page)
     messages = {
-        "-1": "negative",
+        "-0.5": "negative",
         "1.5": "above 1",
-        "0,5": "decimal point",
+        "1,000": "Type 1000 or 1.000",
         "1/0": "by zero",
         "1e-40": "outside",
-    } | dict.fromkeys(["", "nan", "Infinity", "0x1", "0.5; ls"], "Type a number")
+    } | dict.fromkeys(["", "5%", "nan", "0x1", "0.5; ls"], "Type a number")
     for text, message in messages.items():
-        field(page, "a").fill(text)
-        assert message in problem(page, "a")
-        assert yours(page) == before
-        assert part(page, "run").text_content() == "relkit run dabas-rathee-sheoran"
+        type_in(page, "b", text)
+        assert message in problem(page, "b")
+        assert field(page, "a").input_value() == "0.6"
+        assert_no_results(page)
+    page.reload()
+    page.wait_for_selector(".rk-x-ready")
+    assert field(page, "b").input_value() == "0.5; ls"
+    assert_no_results(page)
     part(page, "reset").click()
-    assert field(page, "a").input_value() == "0.6"
-    assert field(page, "a").get_attribute("aria-invalid") == "false"
+    assert field(page, "b").get_attribute("aria-invalid") == "false"
+    assert yours(page) == before
+
+
+def test_a_decimal_comma_works(page, explore):
+    model = explore("el-said")
+    type_in(page, "lam", "0,5")
+    assert yours(page)["mtsf"] == pytest.approx(model.with_parameters(lam=0.5).solve()["mtsf"])
+    assert part(page, "run").text_content() == "relkit run el-said -p lam=0.5"
 
 
 def test_a_probability_and_its_complement_move_together(page, explore):
@@ -269,16 +294,19 @@ def test_a_probability_and_its_complement_move_together(page, explore):
 
 
 def test_keyboard_presets_and_reset_move_the_curve(page, explore):
-    model = explore("el-said", plot=True)
-    chart = part(page, "chart")
-    chart.locator(".scatterlayer .trace").first.wait_for(state="attached")
+    model = explore("el-said")
 
     def assert_drawn(model):
-        traces = part(page, "chart").evaluate("chart => chart.data")
-        curves = {trace["name"]: trace for trace in traces if "name" in trace}
+        """Both curves are the true ones, on one scale whose top is up."""
+        rates = np.linspace(*(float(part(page, end).input_value()) for end in ("from", "to")), 101)
+        true, drawn = [], []
         for name, source in ("yours", model), ("published", load_paper("el-said").model):
-            true = source.evaluate("mtsf", {"alpha_1": curves[name]["x"]})["mtsf"]
-            assert curves[name]["y"] == pytest.approx(true, rel=1e-9)
+            path = part(page, "chart").locator(f"path.rk-x-{name}").get_attribute("d")
+            drawn += map(float, re.findall(r" ([\d.]+)", path))
+            true += list(source.evaluate("mtsf", {"alpha_1": rates})["mtsf"])
+        scale = np.polyfit(true, drawn, 1)
+        assert scale[0] < 0
+        assert drawn == pytest.approx(np.polyval(scale, true), abs=0.01)
 
     assert page.get_by_role("slider").count() == len(model.parameters) + 1
     page.locator('[data-parameter="lam"] [type=range]').press("ArrowRight")
@@ -304,7 +332,10 @@ def test_the_link_restores_the_settings(page, explore):
     part(page, "to").fill("20")
     part(page, "log").check()
     before = yours(page), part(page, "sweep").text_content()
+    page.evaluate(NOTE_COPIES)
     part(page, "link").click()
+    expect(page.get_by_text("Link copied.")).to_be_in_viewport(timeout=PATIENCE)
+    assert page.evaluate("copies") == [page.url]
     assert "p.lam=1%2F3" in page.url
     page.reload()
     page.wait_for_selector(".rk-x-ready")
@@ -312,11 +343,65 @@ def test_the_link_restores_the_settings(page, explore):
     assert field(page, "lam").input_value() == "1/3"
 
 
+def test_no_link_is_copied_while_a_value_is_refused(page, explore):
+    explore("el-said")
+    page.evaluate(NOTE_COPIES)
+    type_in(page, "lam", "5%")
+    part(page, "link").click()
+    refusal = page.get_by_text("Not copied. No results until you correct λ.")
+    expect(refusal).to_be_in_viewport(timeout=PATIENCE)
+    assert page.evaluate("copies") == []
+
+
+def test_back_and_forward_step_through_the_settings(page, explore):
+    explore("el-said", "?from-a=friend")
+    steps = [yours(page)]
+    type_in(page, "lam", "0.125")
+    steps.append(yours(page))
+    for _ in range(3):
+        page.locator('[data-parameter="mu"] [type=range]').press("ArrowRight")
+    steps.append(yours(page))
+    assert len({step["mtsf"] for step in steps}) == 3
+    assert "from-a=friend" in page.url
+    for go, step in (page.go_back, 1), (page.go_back, 0), (page.go_forward, 1):
+        go()
+        assert yours(page) == steps[step]
+    assert field(page, "lam").input_value() == "0.125"
+
+
+def test_the_chart_reads_out_a_point_by_mouse_and_by_keyboard(page, explore):
+    model = explore("el-said", "?p.lam=1&from=0.1&to=0.5")
+    chart = part(page, "chart")
+    chart.press("End")
+    last = model.with_parameters(lam=1, alpha_1=0.5).solve()["mtsf"]
+    assert f"α₁ = 0.5\nyours: {last:#.7g}" in chart.locator("output").text_content()
+    chart.hover(position={"x": 5, "y": 50})
+    assert chart.locator("output").text_content().startswith("α₁ = 0.1\n")
+
+
+@pytest.mark.parametrize("name", ["explorer.js", "explorer.css"])
+def test_a_file_that_fails_to_load_is_reported_and_fetched_again(browser, tmp_path, name):
+    files = assets() | {"page.html": explorer_html(load_paper("el-said"), ".").encode()}
+    for each in files.keys() - {name}:
+        (tmp_path / each).write_bytes(files[each])
+    with browser.new_page() as page:
+        page.set_default_timeout(PATIENCE)
+        page.goto((tmp_path / "page.html").as_uri())
+        page.get_by_text("The explorer did not load").wait_for()
+        assert not page.get_by_role("slider").count()
+        (tmp_path / name).write_bytes(files[name])
+        page.get_by_text("The explorer did not load").wait_for(state="hidden")
+        page.locator("path.rk-x-yours").wait_for()
+        assert yours(page)["mtsf"] > 0
+
+
 def test_a_damaged_link_says_what_it_could_not_use(page, explore):
     model = explore("el-said", "?p.lamm=1&p.mu=-2&x=nothing&log=1&from=0")
     assert "p.lamm=1, x=nothing" in part(page, "ignored").text_content()
     assert "negative" in problem(page, "mu")
-    assert "above zero" in page.locator("#rk-x-from-problem").text_content()
+    assert_no_results(page)
+    field(page, "mu").fill(str(float(model.values["mu"])))
+    expect(page.locator("#rk-x-from-problem")).to_contain_text("above zero", timeout=PATIENCE)
     part(page, "from").fill("")
     assert yours(page)["mtsf"] == pytest.approx(model.solve()["mtsf"], rel=1e-9)
 
@@ -367,15 +452,15 @@ def test_each_chapter_has_a_working_explorer_without_a_server(reader, site, key)
     requests = []
     reader.page.on("request", lambda request: requests.append(request.url))
     page = reader.open(address := (site / "notebooks" / f"{key}.html").as_uri())
-    assert not any("plotly" in url or "solver" in url for url in requests)
+    assert not any("explorer.js" in url for url in requests)
     page.locator("#explorer").scroll_into_view_if_needed()
     page.wait_for_selector(".rk-x-ready")
     model = load_paper(key).model
     name = next(iter(model.parameters))
     page.locator(f'[data-parameter="{name}"] [type=range]').press("ArrowRight")
     part(page, "chart").scroll_into_view_if_needed()
-    page.wait_for_selector("#explorer .scatterlayer .js-line", state="attached")
+    page.wait_for_selector("#explorer path.rk-x-yours", state="attached")
     changed = model.with_parameters(**{name: field(page, name).input_value()})
     assert changed.values != model.values
     assert yours(page)["mtsf"] == pytest.approx(changed.solve()["mtsf"], rel=1e-9)
-    assert page.url == address
+    assert page.url.startswith(f"{address}?p.{name}=")

@@ -68,7 +68,7 @@ def test_only_files_that_a_page_uses_are_shipped(book):
     files = book.snapshot().keys()
     assert {"_images/pumps.svg", "_static/scripts/bootstrap.js.LICENSE.txt"} <= files
     assert any(name.endswith(".woff2") for name in files)
-    assert [name for name in files if name.endswith((".map", ".mo", "plotly.min.js"))] == []
+    assert [name for name in files if name.endswith((".map", ".mo"))] == []
 
 
 def test_the_download_is_the_notebook_in_running_order(book):

@@ -5,11 +5,11 @@ It names each measure of the model that it leaves out. For a model with any time
 exponential it shows no numbers at all, and says why.
 
 ``payload`` and ``controls`` turn the model into data. In the browser, ``loader.js`` fetches the
-`SCRIPTS`: the solver, the reader's scenario, the chart, and the fields that join them.
+`SCRIPTS`, joined into one file. Each says at its top what it does.
 """
 
 import re
-from importlib.resources import files
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +21,26 @@ from relkit.site.explorer.controls import time_control
 from relkit.site.explorer.payload import can_solve, solvable
 
 HERE = Path(__file__).parent
-SCRIPTS = ("solver.js", "scenario.js", "chart.js", "explorer.js")
+#: Each uses only those before it.
+SCRIPTS = (
+    "floats.js",
+    "solver.js",
+    "text.js",
+    "scenario.js",
+    "address.js",
+    "chart.js",
+    "results.js",
+    "explorer.js",
+)
 TIMED = {"availability": "availability A(t)", "reliability": "reliability R(t)"}
 
 
-def assets() -> list[Path]:
-    """The files that the explorer loads. They go into one folder, under their own names."""
-    plotly = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
-    return [*(HERE / name for name in (*SCRIPTS, "loader.js", "explorer.css")), plotly]
+def assets() -> dict[str, bytes]:
+    """The content of each file that the explorer loads, by name. They go into one folder."""
+    return {
+        "explorer.js": b"\n".join((HERE / name).read_bytes() for name in SCRIPTS),
+        "explorer.css": (HERE / "explorer.css").read_bytes(),
+    }
 
 
 def explorer_html(paper: Paper, static: str = "../_static/explorer") -> str:
@@ -46,16 +58,19 @@ def explorer_html(paper: Paper, static: str = "../_static/explorer") -> str:
         times = model.activities.items()
         general = [name for name, time in times if time.distribution != "exponential"]
         return _render("unsolvable.html", key=paper.key, activities=general)
-    cases = _cases(paper)
     return _render(
         "explorer.html",
-        model=_description(paper) | {"cases": list(cases.values())},
-        cases=cases,
+        model=_description(paper),
+        cases=_cases(paper),
         definitions=model.measures,
         left_out=[name for name in model.measures if not can_solve(model, name)],
         has_activities=bool(model.activities),
-        scripts=SCRIPTS,
-        static=static,
+        # The digest keeps a browser from joining a new page to an old script in its cache.
+        addresses={
+            name: f"{static}/{name}?v={sha256(content).hexdigest()[:8]}"
+            for name, content in assets().items()
+        },
+        loader=(HERE / "loader.js").read_text(encoding="utf-8"),
     )
 
 

@@ -1,263 +1,156 @@
-// Connects the explorer's fields to a scenario, and the scenario to the chart and the values.
-//
-// An event changes `scenario`, or notes in `refused` why a field's text was not taken. Then
-// `render` writes everything on the page again from those two.
+// Connects the explorer's fields to a scenario, and the scenario to the results and the address.
+// An event changes `scenario`, and `render` then writes everything on the page again from it.
 (() => {
   "use strict";
-  const { solver, scenario: scenarios } = relkit;
-  const DIGITS = 7; // of a result
+  const { address, scenario: scenarios } = relkit;
+  const { rounded, write } = relkit.text;
   const FIELD_DIGITS = 12;
-  const SMALLEST_PLAIN = 1e-4; // smaller results get an exponent
   const ROUNDING = 1e-14;
-  const ROUNDING_PERCENT = 1e-9;
-  const SMALLEST_PERCENT = 0.01;
-  const LARGEST_PERCENT = 1000;
   const DOWNLOAD_MILLISECONDS = 60_000;
+  const SLIDER_REST_MILLISECONDS = 300; // browsers limit how often the address may change
 
   const root = document.getElementById("explorer");
+  if (root.classList.contains("rk-x-ready")) return; // an earlier attempt arrived late
+  const all = (selector) => [...root.querySelectorAll(selector)];
   const part = (name) => root.querySelector(`[data-part="${name}"]`);
   const model = JSON.parse(part("model").textContent);
-  const draw = relkit.chart(part("chart"), root.dataset.src);
-  const rows = new Map(
-    [...root.querySelectorAll("[data-parameter]")].map((row) => {
-      const [field, slider] = ["text", "range"].map((type) => row.querySelector(`[type=${type}]`));
-      return [row.dataset.parameter, { row, field, slider }];
-    }),
-  );
-  const refused = new Map(); // field -> why its text was not taken
-  let scenario = scenarios.start(model);
-  let baseline = {}; // the published curve, kept while only the reader's values change
-  let waiting = false;
-
-  function shown(value) {
-    if (Number.isNaN(value)) return "undefined";
-    if (value === 0) return "0";
-    const size = Math.abs(value);
-    const sign = value < 0 ? "−" : "";
-    if (size === Infinity) return `${sign}∞`;
-    const isPlain = size >= SMALLEST_PLAIN && size < 10 ** DIGITS;
-    return sign + (isPlain ? size.toPrecision(DIGITS) : size.toExponential(DIGITS - 2));
-  }
-
-  /** Such as +12.5% or ×20.0, or nothing where the two agree to rounding. */
-  function change(before, after) {
-    const percent = (100 * (after - before)) / Math.abs(before);
-    const size = Math.abs(percent);
-    if (!Number.isFinite(percent) || size < ROUNDING_PERCENT) return "";
-    if (size < SMALLEST_PERCENT) return `<${SMALLEST_PERCENT}%`;
-    if (percent >= LARGEST_PERCENT && before > 0) return `×${(after / before).toPrecision(3)}`;
-    return `${percent > 0 ? "+" : "−"}${scenarios.rounded(size, size < 1 ? 2 : 3)}%`;
-  }
+  const views = [relkit.results(root, model)];
+  const rows = new Map(all("[data-parameter]").map((row) => [row.dataset.parameter, row]));
+  const fields = new Map([
+    ...[...rows].map(([name, row]) => [`p.${name}`, row.querySelector("[type=text]")]),
+    ...scenarios.ENDS.map((end) => [end, part(end)]),
+  ]);
+  let scenario;
+  let typing = null; // { field, before }: the field being typed in, and the scenario before that
+  let frame = null; // the request for the next rendering
+  let sliding = null; // { row, timer }: a slider whose last move is not yet in the address
 
   const agree = (one, other) => Math.abs(one - other) <= ROUNDING * Math.abs(other);
 
-  /** Set an element's text only if it differs, or a screen reader would announce it again. */
-  function write(element, text) {
-    if (element.textContent !== text) element.textContent = text;
-  }
-
-  function fill(field, text) {
-    if (!refused.has(field) && field !== document.activeElement) field.value = text;
-  }
-
-  function showFields(values, problems) {
-    for (const [name, { row, field, slider }] of rows) {
+  function showFields(problems) {
+    const values = scenarios.valuesOf(model, scenario.given);
+    const texts = new Map();
+    for (const [name, row] of rows) {
       const { stops, value: original } = scenarios.control(model, name);
       const value = values.get(name);
-      const text = scenario.given.get(name) ?? String(scenarios.rounded(value, FIELD_DIGITS));
-      const above = stops.findIndex((stop) => stop >= value);
-      fill(field, text);
+      const text = scenario.given.get(name) ?? String(rounded(value, FIELD_DIGITS));
+      const above = stops.findIndex((stop) => stop >= rounded(value, FIELD_DIGITS));
+      const slider = row.querySelector("[type=range]");
+      texts.set(`p.${name}`, text);
       slider.value = above < 0 ? stops.length - 1 : above;
       slider.setAttribute("aria-valuetext", text);
       row.classList.toggle("rk-x-changed", name !== "t" && !agree(value, original));
     }
-    scenarios.span(model, scenario).forEach((end, i) => {
-      const name = ["from", "to"][i];
-      fill(part(name), scenario[name] ?? String(scenarios.rounded(end, FIELD_DIGITS)));
+    scenarios.span(model, scenario).forEach((value, i) => {
+      const end = scenarios.ENDS[i];
+      texts.set(end, scenario[end] ?? String(rounded(value, FIELD_DIGITS)));
     });
+    for (const [key, field] of fields) {
+      const text = scenario.refused.get(key) ?? texts.get(key);
+      if (field !== typing?.field && field.value !== text) field.value = text;
+      field.setAttribute("aria-invalid", problems.has(key));
+      write(document.getElementById(`${field.id}-problem`), problems.get(key) ?? "");
+    }
     part("measure").value = scenario.measure;
     part("x").value = scenario.x;
     part("log").checked = scenario.log;
-    for (const field of root.querySelectorAll("[type=text]")) {
-      const message = refused.get(field) ?? problems.get(field) ?? "";
-      field.setAttribute("aria-invalid", Boolean(message));
-      write(document.getElementById(`${field.id}-problem`), message);
-    }
-    root.querySelectorAll("[data-case]").forEach((button) => {
-      const preset = scenarios.valuesOf(model, model.cases[button.dataset.case]);
+    for (const button of all("[data-case]")) {
+      const preset = scenarios.valuesOf(model, JSON.parse(button.dataset.case));
       const same = ({ name }) => agree(preset.get(name), values.get(name));
-      button.setAttribute("aria-pressed", model.parameters.every(same));
-    });
-  }
-
-  /** What is wrong between fields that are each in order, as field -> message. */
-  function conflicts(values) {
-    const rule = solver.brokenRule(model, values);
-    const [low, high] = scenarios.span(model, scenario);
-    const involved = (rule?.names ?? []).filter((name) => scenario.given.has(name));
-    const problems = new Map(
-      (involved.length ? involved : (rule?.names ?? [])).map((name) => [
-        rows.get(name).field,
-        rule.message,
-      ]),
-    );
-    if (scenario.log && low <= 0) problems.set(part("from"), "A log axis must start above zero.");
-    else if (!(high > low)) problems.set(part("to"), "The axis must end above its start.");
-    return problems;
-  }
-
-  function showResults(values) {
-    const { x, measure, given, log } = scenario;
-    const chosen = scenarios.choice(model, measure);
-    const original = scenarios.published(scenario);
-    const originalValues = scenarios.valuesOf(model, original);
-    const xs = scenarios.axis(model, scenario);
-    const key = JSON.stringify([measure, x, xs, [...original]]);
-    if (baseline.key !== key)
-      baseline = { key, curve: scenarios.curve(model, original, scenario, xs) };
-    const series = (at, curve) => ({
-      curve,
-      x: at.get(x),
-      y: scenarios.measured(model, at, chosen),
-    });
-    const yours = series(values, scenarios.curve(model, given, scenario, xs));
-    draw({ xs, log, yours, published: series(originalValues, baseline.curve) });
-
-    const solved = [originalValues, values].map((at) => [at, solver.solve(model, at)]);
-    for (const row of root.querySelectorAll("[data-measure]")) {
-      const each = scenarios.choice(model, row.dataset.measure);
-      const pair = solved.map(([at, steady]) =>
-        each.timed ? scenarios.measured(model, at, each) : steady.get(each.name),
-      );
-      const cells = row.querySelectorAll("td");
-      pair.forEach((value, i) => {
-        write(cells[i], shown(value));
-        cells[i].dataset.value = value;
-      });
-      write(cells[2], change(...pair));
-      if (each.timed)
-        write(row.cells[0], each.label.replace("(t)", `(${given.get("t") ?? model.time.value})`));
-      row.classList.toggle("rk-x-plotted", each === chosen);
+      button.setAttribute("aria-pressed", !problems.size && model.parameters.every(same));
     }
-    showLabels(chosen, yours.curve);
-    for (const [name, command] of Object.entries(scenarios.commands(model, scenario)))
-      write(part(name), command);
-    part("link").href = scenarios.link(scenario, location.href);
   }
 
-  function showLabels({ label, timed }, curve) {
-    const { symbol, meaning } = scenarios.control(model, scenario.x);
-    const time =
-      timed && scenario.x !== "t" ? ` at t = ${scenario.given.get("t") ?? model.time.value}` : "";
-    const gaps = [
-      ["infinite", (y) => Math.abs(y) === Infinity],
-      ["undefined", Number.isNaN],
-    ]
-      .filter(([, test]) => curve.some(test))
-      .map(([word]) => word);
-    write(part("y-label"), label + time);
-    write(part("x-label"), meaning ? `${symbol}, ${meaning}` : symbol);
-    write(part("gaps"), gaps.length ? `Not drawn where it is ${gaps.join(" or ")}.` : "");
-    part("chart").setAttribute(
-      "aria-label",
-      `${label}${time} against ${symbol}. Your curve runs from ${shown(curve[0])} to ${shown(curve.at(-1))}.`,
-    );
+  /** Such as "λ and the axis", for some fields' keys. */
+  function named(keys) {
+    const name = (key) =>
+      scenarios.ENDS.includes(key) ? "the axis" : scenarios.control(model, key.slice(2)).symbol;
+    return new Intl.ListFormat("en").format(new Set([...keys].map(name)));
+  }
+
+  function showResults(reasonForNone) {
+    root.classList.toggle("rk-x-no-results", Boolean(reasonForNone));
+    for (const button of all("[data-copy], [data-part=csv]")) button.disabled = !!reasonForNone;
+    for (const view of views) {
+      if (reasonForNone) view.clear(scenario, reasonForNone);
+      else view.show(scenario);
+    }
   }
 
   function render() {
-    waiting = false;
-    const values = scenarios.valuesOf(model, scenario.given),
-      problems = conflicts(values);
-    showFields(values, problems);
-    root.classList.toggle("rk-x-stale", problems.size > 0);
-    part("csv").disabled = problems.size > 0;
-    if (problems.size) write(part("gaps"), "Not updated: see the message at the field.");
-    else showResults(values);
+    cancelAnimationFrame(frame);
+    frame = null;
+    try {
+      const problems = scenarios.problems(model, scenario);
+      showFields(problems);
+      showResults(problems.size ? `No results until you correct ${named(problems.keys())}.` : "");
+    } catch (error) {
+      showResults("No results: the explorer could not compute these settings.");
+      throw error;
+    }
   }
 
-  /** Redraw once, in the next frame, however many events arrive before it. */
+  /** Render once, in the next frame, however many events arrive before it. */
   function update() {
-    if (!waiting) requestAnimationFrame(render);
-    waiting = true;
-    write(part("status"), "");
+    frame ??= requestAnimationFrame(render);
   }
 
-  function take(field, limits, accept) {
-    const text = scenarios.tidy(field.value);
-    const objection = scenarios.objection(text, limits);
-    refused.delete(field);
-    if (objection) refused.set(field, objection);
-    else accept(text);
+  function clearMessages() {
+    for (const message of all("[data-status], [data-part=ignored]")) write(message, "");
   }
 
-  function setParameter(name) {
-    take(rows.get(name).field, scenarios.control(model, name), (text) =>
-      scenarios.assign(model, scenario, name, text),
-    );
+  function restSlider() {
+    if (!sliding) return;
+    clearTimeout(sliding.timer);
+    address.write(model, scenario, sliding.row);
+    sliding = null;
   }
 
-  function setEnd(end) {
-    refused.delete(part(end));
-    if (part(end).value.trim() === "") scenario[end] = null;
-    else take(part(end), scenarios.control(model, scenario.x), (text) => (scenario[end] = text));
-  }
-
-  function setAxis(x) {
-    Object.assign(scenario, { x, from: null, to: null });
-    ["from", "to"].forEach((end) => refused.delete(part(end)));
-    if (x === "t" && !scenarios.choice(model, scenario.measure).timed) {
-      scenario.measure = scenario.measure === "mtsf" ? "reliability(t)" : "availability(t)";
+  function followAddress() {
+    const found = address.read(model);
+    clearTimeout(sliding?.timer);
+    [scenario, typing, sliding] = [found.scenario, null, null];
+    clearMessages();
+    if (found.unknown.length) {
+      const settings = found.unknown.join(", ");
+      write(part("ignored"), `The link sets ${settings}, which this model does not have.`);
     }
+    render();
   }
 
-  function setMeasure(id) {
-    const [before, after] = [scenario.measure, id].map(
-      (each) => scenarios.choice(model, each).timed,
-    );
-    scenario.measure = id;
-    if (after && !before) setAxis("t");
-    if (!after && scenario.x === "t") setAxis(model.firstAxis);
+  /** Let an event change the scenario. */
+  function on(element, event, act) {
+    const control = element.closest("[data-parameter]") ?? element;
+    element.addEventListener(event, () => {
+      if (sliding?.row !== control) restSlider();
+      if (typing?.field !== element) typing = null;
+      act();
+      clearMessages();
+      update();
+      if (element.type !== "range") return address.write(model, scenario, control);
+      clearTimeout(sliding?.timer);
+      sliding = { row: control, timer: setTimeout(restSlider, SLIDER_REST_MILLISECONDS) };
+    });
   }
 
-  function setCase(settings) {
-    scenario.given = scenarios.published(scenario);
-    for (const [name, text] of settings) scenarios.assign(model, scenario, name, text);
-    rows.forEach(({ field }) => refused.delete(field));
-  }
-
-  /** Take the settings from a link, as if they had been typed. */
-  function restore(query) {
-    const offered = (name) =>
-      [...part(name).options].some((option) => option.value === query.get(name));
-    if (offered("measure")) setMeasure(query.get("measure"));
-    if (offered("x")) setAxis(query.get("x"));
-    scenario.log = query.get("log") === "1";
-    const unknown = [];
-    for (const [key, text] of query) {
-      const name = key.slice(2);
-      if (key === "from" || key === "to") {
-        part(key).value = text;
-        setEnd(key);
-      } else if (key.startsWith("p.") && rows.has(name)) {
-        rows.get(name).field.value = text;
-        setParameter(name);
-      } else if (key.startsWith("p.") || (["measure", "x"].includes(key) && !offered(key))) {
-        unknown.push(`${key}=${text}`);
-      }
-    }
-    if (unknown.length)
-      write(
-        part("ignored"),
-        `The link sets ${unknown.join(", ")}, which this model does not have.`,
-      );
+  /** Let a button hand out what is on show, and say beside itself how that went. */
+  function onShare(button, share) {
+    const status = button.parentElement.querySelector("[data-status]");
+    button.addEventListener("click", async () => {
+      if (frame !== null) render();
+      const refuses = root.classList.contains("rk-x-no-results");
+      const message = refuses ? `Not copied. ${part("notice").textContent}` : await share();
+      for (const each of all("[data-status]")) write(each, each === status ? message : "");
+      if (message) status.scrollIntoView({ block: "nearest", behavior: "instant" });
+    });
   }
 
   async function copy(text, what) {
     try {
       await navigator.clipboard.writeText(text);
-      write(part("status"), `${what} copied.`);
+      return `${what} copied.`;
     } catch {
-      write(part("status"), `The browser would not copy it. Here it is: ${text}`);
+      return `The browser would not copy it. Here it is: ${text}`;
     }
   }
 
@@ -268,53 +161,46 @@
     const name = `${model.key}-${scenarios.choice(model, scenario.measure).name}-${scenario.x}.csv`;
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
+    return "";
   }
 
-  function on(element, event, act) {
-    element.addEventListener(event, () => {
-      act();
-      update();
+  for (const [key, field] of fields) {
+    // Each keystroke starts from the scenario before the first. So the "1" of a refused "1.5"
+    // leaves nothing behind, here or in a parameter that follows this one.
+    on(field, "input", () => {
+      typing ??= { field, before: scenario };
+      scenario = structuredClone(typing.before);
+      scenarios.enter(model, scenario, key, field.value);
     });
+    for (const event of ["change", "blur"]) {
+      field.addEventListener(event, () => {
+        typing = null;
+        update(); // the field shows its text as it was understood
+      });
+    }
   }
-
-  for (const [name, { field, slider }] of rows) {
-    on(field, "input", () => setParameter(name));
-    on(slider, "input", () => {
-      field.value = scenarios.control(model, name).stops[slider.value];
-      setParameter(name);
-    });
+  for (const [name, row] of rows) {
+    const slider = row.querySelector("[type=range]");
+    const { stops } = scenarios.control(model, name);
+    on(slider, "input", () => scenarios.enter(model, scenario, `p.${name}`, `${stops[slider.value]}`));
+    for (const event of ["pointerup", "keyup", "blur"]) slider.addEventListener(event, restSlider);
   }
-  for (const end of ["from", "to"]) {
-    on(part(end), "input", () => setEnd(end));
-    part(end).addEventListener("change", update); // an emptied end shows its default again
-  }
-  on(part("measure"), "change", () => setMeasure(part("measure").value));
-  on(part("x"), "change", () => setAxis(part("x").value));
+  on(part("measure"), "change", () => scenarios.setMeasure(model, scenario, part("measure").value));
+  on(part("x"), "change", () => scenarios.setAxis(model, scenario, part("x").value));
   on(part("log"), "change", () => (scenario.log = part("log").checked));
-  on(part("reset"), "click", () => {
-    scenario = scenarios.start(model);
-    refused.clear();
-    write(part("ignored"), "");
-  });
-  root
-    .querySelectorAll("[data-case]")
-    .forEach((button) => on(button, "click", () => setCase(model.cases[button.dataset.case])));
-  root.querySelectorAll("[data-copy]").forEach((button) => {
-    button.addEventListener("click", () => copy(part(button.dataset.copy).textContent, "Command"));
-  });
-  part("csv").addEventListener("click", download);
-  part("link").addEventListener("click", (event) => {
-    event.preventDefault();
-    history.replaceState(null, "", part("link").href);
-    copy(part("link").href, "Link");
-  });
+  on(part("reset"), "click", () => (scenario = scenarios.start(model)));
+  for (const button of all("[data-case]"))
+    on(button, "click", () => scenarios.setCase(model, scenario, JSON.parse(button.dataset.case)));
+  for (const button of all("[data-copy]"))
+    onShare(button, () => copy(part(button.dataset.copy).textContent, "Command"));
+  onShare(part("csv"), download);
+  onShare(part("link"), () => copy(address.link(model, scenario), "Link"));
   // The theme turns the page on the arrow keys, which here belong to the controls.
   root.addEventListener("keydown", (event) => {
     if (event.key.startsWith("Arrow")) event.stopPropagation();
   });
+  addEventListener("popstate", followAddress);
 
-  render();
-  restore(new URLSearchParams(location.search));
-  render();
+  followAddress();
   root.classList.add("rk-x-ready");
 })();

@@ -1,63 +1,88 @@
-// What a reader has chosen, and all that follows from it: the curve, link, CSV and commands.
-// A scenario is { given, measure, x, from, to, log }. `given` maps parameters, and t, to their
-// text as typed, so that 1/3 reaches the command line exactly. An unset end of the axis is null.
-(globalThis.relkit ??= {}).scenario = (() => {
+// What a reader has chosen, and the rules by which it changes.
+//
+// A scenario is { given, refused, measure, x, from, to, log }. `given` maps parameters, and t, to
+// their text, so that 1/3 reaches the command line exactly. An unset end of the axis is null.
+// A field's *key* is "from", "to" or "p." and a parameter's name, as in the page's address.
+// `refused` maps the key of each field whose text cannot be used to that text.
+relkit.scenario = (() => {
   "use strict";
   const { solver } = relkit;
+  const { tidy, number, objection, rounded } = relkit.text;
   const POINTS = 101;
   const DIGITS = 15; // that a float always keeps
-  const LONGEST_TEXT = 100;
-  // Far beyond this range, products of rates leave the floats and results go silently wrong.
-  const SMALLEST = 1e-30;
-  const LARGEST = 1e30;
   const LOG_AXIS_REACH = 1000; // where a log axis cannot start at zero, it spans this factor
   const AXIS_REACH = 10; // and an axis with only one end set spans this one
-  const DECIMAL = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?`;
-  const NUMBER = new RegExp(`^([-+]?${DECIMAL})(?:/(${DECIMAL}))?$`);
+  const ENDS = ["from", "to"];
 
-  const tidy = (text) =>
-    text
-      .trim()
-      .replace(/\s*\/\s*/, "/")
-      .replaceAll("−", "-");
-  const rounded = (number, digits) => Number(number.toPrecision(digits));
-  const control = (model, name) => [...model.parameters, model.time].find((p) => p.name === name);
+  const controls = (model) => [...model.parameters, model.time];
+  const control = (model, name) => controls(model).find((p) => p.name === name);
   const choice = (model, id) => model.choices.find((each) => each.id === id);
+  const controlOf = (model, { x }, key) => control(model, ENDS.includes(key) ? x : key.slice(2));
 
-  function number(text) {
-    const [, top, bottom = 1] = NUMBER.exec(text) ?? [];
-    return top / bottom;
-  }
-
-  /** Why this text cannot be the parameter's value, or "". */
-  function objection(text, { min, max }) {
-    const value = number(text);
-    if (/^[-+]?\d+,\d+$/.test(text)) return "Write a decimal point, not a comma.";
-    if (!NUMBER.test(text) || text.length > LONGEST_TEXT)
-      return "Type a number, such as 0.05, 1e-3 or 1/3.";
-    if (text.includes("/") && Number(text.split("/")[1]) === 0) return "This divides by zero.";
-    const zero = /^[-+0.]+($|[eE/])/.test(text);
-    if (!zero && !(Math.abs(value) >= SMALLEST && Math.abs(value) <= LARGEST)) {
-      return "This is outside the explorer's range, 1e-30 to 1e30.";
-    }
-    if (min !== null && value < min)
-      return min === 0 ? "This must not be negative." : `This must not be below ${min}.`;
-    return max !== null && value > max ? `This must not be above ${max}.` : "";
-  }
-
-  const start = (model) => ({ given: new Map(), ...model.view, from: null, to: null, log: false });
+  const start = (model) => ({
+    given: new Map(),
+    refused: new Map(),
+    ...model.view,
+    from: null,
+    to: null,
+    log: false,
+  });
 
   /** Set a parameter. One that is defined as 1 - a sets a, so that the two still sum to one. */
-  function assign(model, { given }, name, text) {
+  function assign(model, scenario, name, text) {
     const { complement, follows, value } = control(model, name);
+    for (const each of controls(model)) {
+      if (each.name === name || each.complement === name) scenario.refused.delete(`p.${each.name}`);
+    }
     if (complement) {
       const [top, bottom] = text.split("/").map(Number);
       const rest = bottom
         ? `${rounded(bottom - top, DIGITS)}/${bottom}`
         : String(Number((1 - top).toFixed(DIGITS)));
-      assign(model, { given }, complement, rest);
-    } else if (number(text) === value && !follows) given.delete(name);
-    else given.set(name, text);
+      assign(model, scenario, complement, rest);
+    } else if (number(text) === value && !follows) scenario.given.delete(name);
+    else scenario.given.set(name, text);
+  }
+
+  /** Why this text cannot stand in a field, or "". */
+  function refusal(model, scenario, key, typed) {
+    const text = tidy(typed);
+    if (ENDS.includes(key) && text === "") return "";
+    const own = controlOf(model, scenario, key);
+    const other = own.complement && control(model, own.complement);
+    if (!other) return objection(text, own);
+    const rest = (bound) => (bound === null ? null : rounded(1 - bound, DIGITS));
+    return objection(text, own) || objection(text, { min: rest(other.max), max: rest(other.min) });
+  }
+
+  /** Take the text of a field, or note that it is refused. */
+  function enter(model, scenario, key, typed) {
+    scenario.refused.delete(key);
+    if (refusal(model, scenario, key, typed)) scenario.refused.set(key, typed);
+    else if (ENDS.includes(key)) scenario[key] = tidy(typed) || null;
+    else assign(model, scenario, key.slice(2), tidy(typed));
+  }
+
+  function setAxis(model, scenario, x) {
+    Object.assign(scenario, { x, from: null, to: null });
+    ENDS.forEach((end) => scenario.refused.delete(end));
+    if (x === "t" && !choice(model, scenario.measure).timed) {
+      scenario.measure = scenario.measure === "mtsf" ? "reliability(t)" : "availability(t)";
+    }
+  }
+
+  function setMeasure(model, scenario, id) {
+    const [before, after] = [scenario.measure, id].map((each) => choice(model, each).timed);
+    scenario.measure = id;
+    if (after && !before) setAxis(model, scenario, "t");
+    if (!after && scenario.x === "t") setAxis(model, scenario, model.firstAxis);
+  }
+
+  /** Go back to the published values, and then set some, which are pairs of name and text. */
+  function setCase(model, scenario, settings) {
+    scenario.given = published(scenario);
+    for (const { name } of controls(model)) scenario.refused.delete(`p.${name}`);
+    for (const [name, text] of settings) assign(model, scenario, name, text);
   }
 
   function valuesOf(model, given, extra = []) {
@@ -89,11 +114,24 @@
     return Array.from({ length: POINTS }, (_, i) => rounded(at(i / (POINTS - 1)), DIGITS));
   }
 
+  /** What keeps a scenario from having results, as a message for each field's key. */
+  function problems(model, scenario) {
+    const found = new Map();
+    for (const [key, typed] of scenario.refused) found.set(key, refusal(model, scenario, key, typed));
+    if (found.size) return found;
+    const { names = [], message } = solver.brokenRule(model, valuesOf(model, scenario.given)) ?? {};
+    const involved = names.filter((name) => scenario.given.has(name));
+    for (const name of involved.length ? involved : names) found.set(`p.${name}`, message);
+    const [low, high] = span(model, scenario);
+    if (scenario.log && low <= 0) found.set("from", "A log axis must start above zero.");
+    else if (!(high > low)) found.set("to", "The axis must end above its start.");
+    return found;
+  }
+
   /** One measure at one set of values; NaN where those break a rule of the model. */
   function measured(model, values, { name, timed }) {
     if (solver.brokenRule(model, values)) return NaN;
-    if (timed) return solver.overTime(model, values, name, [values.get("t")])[0];
-    return solver.solve(model, values).get(name);
+    return solver.solution(model, values, timed ? values.get("t") : undefined)(name);
   }
 
   function curve(model, given, { measure, x }, xs) {
@@ -132,32 +170,23 @@
     };
   }
 
-  function link({ given, measure, x, from, to, log }, address) {
-    const url = new URL(address);
-    const view = Object.entries({ measure, x, from, to, log: log ? "1" : null });
-    const settings = [...given].map(([name, text]) => [`p.${name}`, text]);
-    url.search = new URLSearchParams([...settings, ...view.filter(([, value]) => value !== null)]);
-    url.hash = "explorer";
-    return url.href;
-  }
-
   return {
-    tidy,
-    rounded,
-    number,
-    objection,
+    ENDS,
     control,
     choice,
     start,
-    assign,
+    enter,
+    setAxis,
+    setMeasure,
+    setCase,
     valuesOf,
     published,
     span,
     axis,
+    problems,
     measured,
     curve,
     csv,
     commands,
-    link,
   };
 })();

@@ -58,7 +58,7 @@ def generate(book: Book, executed: Mapping[str, Path], into: Generated) -> None:
     finished |= result_files(results)
     if book.has_own_data:
         finished[archive.ADDRESS] = archive.archive(book)
-    finished |= {f"_static/explorer/{path.name}": path.read_bytes() for path in explorer.assets()}
+    finished |= {f"_static/explorer/{name}": content for name, content in explorer.assets().items()}
     for key, notebook in notebooks.items():
         name = f"{CHAPTER_FOLDER}{key}.ipynb"
         sources[name] = json.dumps(arrange(key, notebook, parts))
