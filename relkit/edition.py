@@ -6,6 +6,7 @@ All of it comes from the book's ``_config.yml``.
 import re
 import unicodedata
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,11 @@ REQUIRED = {
     "copyright": '"2026"',
     "version": '"1.0"',
 }
+#: The other settings that relkit reads. Those that it does not know are left to Jupyter Book.
+OPTIONAL = (
+    *("licence", "license", "citation_key", "provenance", "chapter_authors", "closing_chapter"),
+    *("pdf_pages", "glossary", "bibtex_bibfiles", "html", "repository"),
+)
 
 
 @dataclass(frozen=True)
@@ -115,6 +121,7 @@ def read_edition(sources: Sources) -> Edition:
     edition = Edition(sources, read_yaml(sources.config, REQUIRED))
     with located(str(sources.config)):
         _check_kinds(edition.config)
+        _check_spelling(edition.config)
         _check_values(edition)
     return edition
 
@@ -122,11 +129,18 @@ def read_edition(sources: Sources) -> Edition:
 def read_yaml(path: Path, required: dict[str, str]) -> dict[str, Any]:
     """Read a file of settings. `required` has an example of each that must be there."""
     try:
-        content = yaml.safe_load(path.read_text(encoding="utf-8"))
+        content = yaml.safe_load(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: {error.problem}. Indent with spaces, close each bracket, and put "
+            "quotes around any text that has a colon or starts with a sign."
+        ) from None
     except (ValueError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{path}: {reason}. Check its dates, and save it as UTF-8.") from None
     for key, example in required.items():
         if not isinstance(content, dict) or content.get(key) in (None, "", []):
             raise InputError(
@@ -148,6 +162,20 @@ def _check_kinds(config: dict[str, Any]) -> None:
     ):
         if not isinstance(config.get(key) or {}, dict):
             raise InputError(f"{key} must have indented lines under it, such as: {example}")
+
+
+def _check_spelling(config: dict[str, Any]) -> None:
+    """Refuse a setting that is nearly one of ours, or out of place: it would do nothing."""
+    nested = {"html": "baseurl", "repository": "url"}
+    for section, setting in nested.items():
+        if setting in config:
+            raise InputError(f"'{setting}' belongs under '{section}:', indented by two spaces.")
+    places = [(config, [*REQUIRED, *OPTIONAL])]
+    places += [(config.get(section) or {}, [setting]) for section, setting in nested.items()]
+    for settings, known in places:
+        for name in map(str, settings):
+            if name not in known and (near := get_close_matches(name.lower(), known, cutoff=0.85)):
+                raise InputError(f"there is no setting {quote(name)}. Write {quote(near[0])}.")
 
 
 def _check_values(edition: Edition) -> None:

@@ -98,6 +98,10 @@ def read_book(sources: Sources) -> Book:
     book = Book(sources, read_edition(sources).config, toc)
     with located(str(sources.toc)):
         files = book.files
+    if files[0].startswith(CHAPTER_FOLDER):
+        raise InputError(f"{sources.toc}: root must be a page of book/, as in: root: index")
+    if repeated := [name for name in files if files.count(name) > 1]:
+        raise InputError(f"{sources.toc} lists {repeated[0]} twice. Remove one of its lines.")
     if missing := [name for name in files if not book.source(name).is_file()]:
         raise InputError(
             f"{sources.toc} lists {missing[0]}, but there is no {book.source(missing[0])}. "

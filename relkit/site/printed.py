@@ -104,6 +104,7 @@ class PdfContents:
             tag.unwrap()
         for table in page.select("table.table"):
             del table["class"]  # a table without one holds words
+        page.smooth()
         return _for_paper(page, (self.rendered / name).parent)
 
     def _article(self, name: str) -> BeautifulSoup:

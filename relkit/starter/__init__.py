@@ -1,6 +1,7 @@
 """The files with which a user starts on a paper of their own."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from string import Template
 
@@ -31,6 +32,11 @@ def scaffold(folder: Path, paper: Paper | None = None) -> list[Path]:
     files = _from_paper(paper) if paper else _starter()
     model = paper.model if paper else load_model(HERE / "model.toml")
     files["notebook.ipynb"] = nbformat.writes(starter_notebook(folder, model)) + "\n"
+    return write_new(folder, files)
+
+
+def write_new(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
+    """Write files by their names in a folder, unless any is there already. Return their paths."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Choose another name.")
     contents = {folder / name: text for name, text in files.items()}

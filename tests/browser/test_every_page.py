@@ -13,8 +13,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import TimeoutError
 
-from relkit.runner.sources import find_sources
 from relkit.site.contents import read_book
+from relkit.sources import find_sources
 
 BOOK = read_book(find_sources())
 PAGES = [*BOOK.files, *(f"errata/{key}" for key in BOOK.papers), "search"]

@@ -5,7 +5,7 @@ import shutil
 
 from relkit import sources
 from relkit import starter as scaffold
-from relkit.chapter import record as record_module
+from relkit.chapter import outputs as outputs_module
 from relkit.sources import find_sources
 
 
@@ -18,13 +18,14 @@ def test_the_example_makes_a_chapter(tmp_path, monkeypatch):
         (folder / name).write_text(text, encoding="utf-8")
     outputs = []
     monkeypatch.setattr(sources, "PAPERS", tmp_path)
-    monkeypatch.setattr(record_module, "display", lambda bundle, **_: outputs.append(bundle))
+    monkeypatch.setattr(outputs_module, "display", lambda bundle, **_: outputs.append(bundle))
 
     exec(re.findall(r"(?ms)^```python\n(.*?)^```", page)[0], {})
 
-    record = outputs[-1][record_module.RECORD]
+    record = outputs[-1][outputs_module.RECORD]
     assert [cell["verdict"] for cell in record["cells"]] == ["match", "match", "differs"]
     assert [(f["id"], f["explained"]) for f in record["findings"]] == [
         ("standby-transposed-digits", True)
     ]
     assert [each["verdict"] for each in record["formulas"] + record["claims"]] == ["right", "holds"]
+    assert record["problems"] == []

@@ -8,7 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import relkit as package
-from relkit.runner.sources import find_sources
+from relkit.sources import find_sources
 
 SOURCES = find_sources()
 PAGES = pytest.mark.parametrize(

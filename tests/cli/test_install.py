@@ -17,9 +17,10 @@ import pytest
 
 from relkit.audit.paper import load_paper
 from relkit.runner.execute import read_record
-from relkit.runner.sources import find_sources
 from relkit.site.build import WORKSPACE
 from relkit.site.stage import files_in
+from relkit.sources import find_sources
+from relkit.starter.book import Requirement, scaffold_book
 
 pytestmark = pytest.mark.slow
 
@@ -120,6 +121,17 @@ def test_solve_and_new(request, way, folder):
     assert answer["measures"] == dict(load_paper("el-said").model.solve())
     installed.relkit(folder, "new", ".")
     installed.relkit(folder, "check", "model.toml", "table.csv")
+
+
+def test_a_new_book_is_whole_and_carries_the_wheel_that_builds_it(from_wheel, folder, tmp_path):
+    from_wheel.relkit(folder, "new", "mine", "--book")
+    (wheel,) = from_wheel.home.glob("*.whl")
+    scaffold_book(tmp_path / "mine", Requirement(f"./vendor/{wheel.name}[pdf]", wheel))
+    written, expected = (
+        {name: path.read_bytes() for name, path in files_in(each / "mine").items()}
+        for each in (folder, tmp_path)
+    )
+    assert written == expected
 
 
 @pytest.mark.parametrize("way", ["from_wheel", "from_git"])

@@ -13,8 +13,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from relkit.runner import chapters as run_chapters
 from relkit.runner import run
 from relkit.runner.execute import RECORD
-from relkit.runner.sources import find_sources
 from relkit.solve.model import Model
+from relkit.sources import find_sources
 
 LAST_CELL = f"""
 tables = {{"table-2": f"lam\\n{{lam}}\\n"}}

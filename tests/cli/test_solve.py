@@ -11,7 +11,7 @@ import pytest
 
 from relkit.audit.paper import load_paper, paper_keys
 from relkit.cli import app
-from relkit.runner.sources import find_sources
+from relkit.sources import find_sources
 
 COMMANDS = [each.name or each.callback.__name__ for each in app.registered_commands]
 

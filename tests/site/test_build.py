@@ -41,6 +41,20 @@ def test_only_the_edited_chapter_runs_and_others_files_stay(book):
     assert [path.read_text() for path in mine] == ["mine"] * 3
 
 
+def test_a_chapter_runs_again_when_a_file_that_it_read_changes(book):
+    data = book.root / "papers" / "smith" / "table-1.csv"
+    data.parent.mkdir(parents=True)
+    data.write_text("before")
+    computed = f"open({str(book.root)!r} + '/papers/' + 'SMITH'.lower() + '/table-1.csv').read()"
+    for key in "one", "two":  # a chapter with a data folder depends on that alone, until it reads
+        (book.root / "papers" / key).mkdir()
+    book.chapter("one", code=computed)
+    book.build()
+    data.write_text("after")
+    assert book.build() == ["one"]
+    assert "after" in book.page("notebooks/one.html")
+
+
 def test_two_builds_give_the_same_bytes(book):
     first = book.snapshot()
     shutil.rmtree(book.out)
@@ -152,7 +166,7 @@ def test_a_site_that_is_not_ours_is_not_replaced(book, tmp_path):
     ("file", "old", "new", "message"),
     [
         ("_toc.yml", "notebooks/two", "notebooks/too", "lists notebooks/too, but there is no"),
-        ("_toc.yml", "root: index", "root: [index", "_toc.yml: while parsing"),
+        ("_toc.yml", "root: index", "root: [index", r"_toc.yml, line \d: .* close each bracket"),
         ("_toc.yml", "root: index", "root:", "the entry 'root' is missing"),
         ("_config.yml", 'baseurl: ""', "baseurl: example.org", "baseurl must start with https://"),
     ],

@@ -127,7 +127,9 @@ def test_a_sheet_links_to_its_own_chapters_pdf(site, key):
 
 
 def test_no_csv_file_holds_tex_or_markdown(site):
-    markup = re.compile(r"\\[a-zA-Z]{2,}|\$[^$,]+\$|[_^]\{|\]\(|\*\*?[a-zA-Z][a-zA-Z ]+\*(?![\w(])|`")
+    markup = re.compile(
+        r"\\[a-zA-Z]{2,}|\$[^$,]+\$|[_^]\{|\]\(|\*\*?[a-zA-Z][a-zA-Z ]+\*(?![\w(])|`"
+    )
     texts = {path.name: path.read_text(encoding="utf-8") for path in site.rglob("*.csv")}
     assert len(texts) > 12
     assert {name: found[0] for name, text in texts.items() if (found := markup.search(text))} == {}

@@ -36,7 +36,7 @@ class Verdicts:
         return [claim for claim in claims if claim.get("basis", DEFAULT_BASIS) == basis]
 
     def sentences(self, paper: str) -> list[tuple[str, list[Item]]]:
-        """Return each sentence of a paper with its parts. A claim that is no part has no sentence."""
+        """Return each of a paper's sentences with its parts. A claim that is no part has none."""
         groups: dict[str, list[Item]] = {}
         for claim in self.counted("claims", paper):
             groups.setdefault(claim.get("part_of") or claim["id"], []).append(claim)

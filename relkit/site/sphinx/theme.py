@@ -3,6 +3,7 @@
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from markupsafe import escape
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -23,6 +24,8 @@ def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
     body = context.get("body", "")
     for kind in "script_files", "css_files":
         context[kind] = [asset for asset in context[kind] if _belongs(asset, page, body)]
+    for title in {"docstitle", "pagetitle"} & context.keys():  # the theme writes these as HTML
+        context[title] = escape(context[title])
     if body:  # docutils gives the items of its list of citations a withdrawn role
         context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
     # The theme would offer the staged notebook, whose cells are not in running order.

@@ -1,5 +1,0 @@
-"""The earlier address of `relkit.sources`."""
-
-from relkit.sources import PACKAGE, PAPERS, Sources, find_sources
-
-__all__ = ["PACKAGE", "PAPERS", "Sources", "find_sources"]
