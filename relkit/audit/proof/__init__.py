@@ -7,6 +7,7 @@ another is therefore a claim about the signs of polynomials, and those can be de
 =============  ==========================================================================
 ``statements`` what can be claimed: `rises`, `falls`, `ordered`, `equal`
 ``region``     where it is claimed: fixed values, ranges and lists of cases
+``domain``     where a formula is its model's measure, which a zero rate may end
 ``roots``      the real roots of a polynomial in one variable, each isolated from the rest
 ``signs``      the sign of a polynomial throughout a box
 ``conditions`` a statement as quotients of polynomials that must be positive

@@ -1,7 +1,7 @@
 """Where a claim that holds in part is true.
 
-The boundary says, case by case, where all the claim's parts are true together. If they never are,
-or their cases do not correspond, it says where each part is true.
+The boundary says, case by case, where all the claim's parts are true together. If their cases do
+not correspond, it says where each part is true.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from fractions import Fraction
 from relkit.audit.algebra import Polynomial
 from relkit.audit.proof.conditions import Quotient
 from relkit.audit.proof.notation import Notation, listed, root_texts
-from relkit.audit.proof.region import Case
+from relkit.audit.proof.region import Case, Interval
 from relkit.audit.proof.roots import Root
 from relkit.audit.proof.rulings import Factored, Ruling, TruthAlong, by_part, doubtful_names
 from relkit.audit.proof.signs import sign_in, substitute, variables
@@ -94,6 +94,7 @@ def _in_one_case(rulings: Sequence[Ruling], notation: Notation) -> Boundary:
     if any(ruling.outcome == "fails" for ruling in rulings):
         return Boundary()
     stretches: dict[str, list[Stretch]] = {}
+    ranges = {name: each for ruling in rulings for name, each in ruling.case.box.items()}
     pieces = []
     for ruling in rulings:
         if ruling.outcome == "holds":
@@ -106,7 +107,7 @@ def _in_one_case(rulings: Sequence[Ruling], notation: Notation) -> Boundary:
             line = ruling.lines[0]
             so_far = stretches.get(line.name, [(None, None)])
             stretches[line.name] = _overlaps(so_far, _true_stretches(line))
-    pieces += [_written(name, each, notation) for name, each in stretches.items()]
+    pieces += [_written(name, each, ranges[name], notation) for name, each in stretches.items()]
     texts = list(dict.fromkeys(piece.text for piece in pieces))
     if not all(texts):
         return Boundary()
@@ -131,9 +132,11 @@ def _overlaps(first: Sequence[Stretch], second: Sequence[Stretch]) -> list[Stret
     return overlaps
 
 
-def _written(name: str, stretches: Sequence[Stretch], notation: Notation) -> Boundary:
+def _written(
+    name: str, stretches: Sequence[Stretch], within: Interval, notation: Notation
+) -> Boundary:
     roots = sorted({root for stretch in stretches for root in stretch if root})
-    symbol, shown = notation.symbol(name), dict(zip(roots, root_texts(roots), strict=True))
+    symbol, shown = notation.symbol(name), dict(zip(roots, root_texts(roots, within), strict=True))
     texts = []
     for low, high in stretches:
         if low and high:
@@ -147,9 +150,11 @@ def _written(name: str, stretches: Sequence[Stretch], notation: Notation) -> Bou
 
 def _on_line(ruling: Ruling, line: TruthAlong, notation: Notation) -> Boundary:
     """Where on a line a part is true."""
+    within = ruling.case.box[line.name]
     if ruling.part.kind != "equal":
-        return _written(line.name, _true_stretches(line), notation)
-    equations = [f"${notation.symbol(line.name)} = {root}$" for root in root_texts(line.roots)]
+        return _written(line.name, _true_stretches(line), within, notation)
+    roots = root_texts(line.roots, within)
+    equations = [f"${notation.symbol(line.name)} = {root}$" for root in roots]
     return Boundary(listed(equations, "or"), tuple(line.roots))
 
 

@@ -7,6 +7,7 @@ before it, or the slope (negated, for a fall). For an equality, the one gap must
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -95,6 +96,19 @@ def parts_of(statement: Statement) -> list[ClaimPart]:
         )
         for along in gaps
     ]
+
+
+def conjunction(parts: Sequence[ClaimPart]) -> ClaimPart:
+    """One comparison that has the gaps of all these parts, none of which is an equality."""
+    names = sorted({name for part in parts for name in part.names})
+    ring = flint.fmpq_mpoly_ctx.get(tuple(names) or ("unused",))
+
+    def moved(each: Quotient) -> Quotient:
+        return Quotient(each.top.project_to_context(ring), each.bottom.project_to_context(ring))
+
+    sides = tuple(moved(side) for part in parts for side in part.sides)
+    gaps = tuple(moved(gap) for part in parts for gap in part.gaps)
+    return ClaimPart("ordered", (), names, sides, gaps, along=None)
 
 
 def _quotients(statement: Statement) -> tuple[Quotient, ...]:

@@ -48,11 +48,13 @@ def rounded(values: Sequence[Fraction]) -> list[str]:
         digits += 1
 
 
-def root_texts(roots: Sequence[Root]) -> list[str]:
-    """Each root exactly if it is short, or else rounded."""
+def root_texts(roots: Sequence[Root], within: Interval) -> list[str]:
+    """Each root exactly if it is short, or else with digits that tell it from the range's ends."""
     if not roots:
         return []
-    texts = rounded([(root.low + root.high) / 2 for root in roots])
+    middles = [(root.low + root.high) / 2 for root in roots]
+    ends = [end for end in (within.low, within.high) if end and end not in middles]
+    texts = rounded([*middles, *ends])[: len(roots)]
     return [
         exact(root.low) if root.is_rational and len(exact(root.low)) <= len(text) else text
         for root, text in zip(roots, texts, strict=True)

@@ -1,25 +1,26 @@
 """The verdict on a whole claim.
 
 Each part is first tried for every admissible value of every parameter, and then in each case that
-the claim is made for. The claim *holds* if every part is true throughout, *fails* if every part is
-true nowhere, and otherwise holds *partly*.
+the claim is made for. The claim *holds* if every part is true throughout, *fails* if its parts are
+nowhere true together, and otherwise holds *partly*.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Literal
 
 import sympy
 
 from relkit.audit.proof import wording
 from relkit.audit.proof.boundary import Boundary, boundary
-from relkit.audit.proof.conditions import parts_of
+from relkit.audit.proof.conditions import conjunction, parts_of
 from relkit.audit.proof.examples import Example, counter_example
 from relkit.audit.proof.notation import Notation
-from relkit.audit.proof.region import Interval, Over, exact_number, read_cases, widest_case
-from relkit.audit.proof.rulings import Outcome, Ruling, rule, rule_by_signs
+from relkit.audit.proof.region import Box, Interval, Over, exact_number, read_cases, widest_case
+from relkit.audit.proof.rulings import Outcome, Ruling, by_part, rule, rule_by_signs
 from relkit.audit.proof.statements import Statement
 from relkit.errors import InputError, Unsupported
 
@@ -61,6 +62,7 @@ def decide(
     symbols: Callable[[str], str] | None = None,
     *,
     maxima: Mapping[str, Any] | None = None,
+    minima: Mapping[str, Any] | None = None,
     on_range: bool = False,
 ) -> Proof:
     """Prove or refute a claim.
@@ -77,8 +79,9 @@ def decide(
         slope there.
     symbols : callable, optional
         Gives the TeX of a name.
-    maxima : mapping, optional
-        Upper limits, such as 1 for a probability. Admissible values lie between 0 and the limit.
+    maxima, minima : mapping, optional
+        Limits of the admissible values, such as 1 for a probability. Without them, those are all
+        the positive numbers.
     on_range : bool, optional
         Claim nothing beyond `over`. Use it where the expressions already have values put in.
 
@@ -102,13 +105,35 @@ def decide(
     statements = [statements] if isinstance(statements, Statement) else list(statements)
     if not statements or not all(isinstance(each, Statement) for each in statements):
         raise InputError("a proof needs statements made by rises, falls, ordered or equal")
-    limits = {name: exact_number(value) for name, value in (maxima or {}).items()}
+    lows, highs = (
+        {name: exact_number(value) for name, value in (limits or {}).items()}
+        for limits in (minima, maxima)
+    )
+    bounds = {
+        name: Interval(lows.get(name, Fraction(0)), highs.get(name), has_low=name in lows)
+        for statement in statements
+        for name in statement.names
+    }
+    notation = Notation(symbols or (lambda name: sympy.latex(sympy.Symbol(name))))
+    proof = _decide(statements, over, bounds, notation, on_range)
+    if any(each.literal_sides for each in statements):
+        literal = [replace(each, sides=each.literal_sides or each.sides) for each in statements]
+        if _decide(literal, over, bounds, notation, on_range).verdict != proof.verdict:
+            raise Unsupported(
+                "the verdict depends on the last digits of a float; "
+                "use exact numbers, such as fractions"
+            )
+    return proof
 
+
+def _decide(
+    statements: Sequence[Statement], over: Over, bounds: Box, notation: Notation, on_range: bool
+) -> Proof:
     rulings: list[Ruling] = []
     stated_rulings: list[Ruling] = []
     everywhere = True
     for part in (part for statement in statements for part in parts_of(statement)):
-        admissible = {name: Interval(high=limits.get(name)) for name in part.names}
+        admissible = {name: bounds[name] for name in part.names}
         cases = read_cases(over, admissible, along=[part.along] if part.along else [])
         widest = widest_case(cases, admissible) if part.names and not on_range else None
         general = rule_by_signs(part, widest) if widest else None
@@ -121,7 +146,6 @@ def decide(
         stated_rulings += stated
         everywhere = everywhere and (general is not None or cases == [widest])
 
-    notation = Notation(symbols or (lambda name: sympy.latex(sympy.Symbol(name))))
     basis: Literal["proved", "proved-on-range"] = "proved" if everywhere else "proved-on-range"
     argument = wording.argument(rulings, notation, with_scope=not everywhere)
     refutations = [ruling for ruling in stated_rulings if ruling.outcome != "holds"]
@@ -129,7 +153,9 @@ def decide(
         return Proof(verdict="holds", basis=basis, argument=argument)
     refuted, example = _first_counter_example(refutations)
     stated_cases = [ruling.case for ruling in stated_rulings if ruling.part is refuted.part]
-    fails = all(ruling.outcome == "fails" for ruling in rulings)
+    fails = _true_nowhere(rulings, over, bounds)
+    if fails and any(ruling.outcome == "partly" for ruling in rulings):
+        argument += " Its parts are never true together."
     where = Boundary() if fails else boundary(rulings, notation)
     return Proof(
         verdict="fails" if fails else "partly",
@@ -140,6 +166,22 @@ def decide(
         roots=tuple(map(float, where.roots)),
         example=example,
     )
+
+
+def _true_nowhere(rulings: Sequence[Ruling], over: Over, bounds: Box) -> bool:
+    """Whether no point makes all the parts true at once."""
+    limited = [own for own in by_part(rulings) if any(each.outcome != "holds" for each in own)]
+    if any(all(each.outcome == "fails" for each in own) for own in limited):
+        return True
+    if len(limited) == 1:
+        return False
+    parts = [own[0].part for own in limited]
+    if any(part.kind == "equal" for part in parts):
+        raise Unsupported("an equality that holds in places cannot be joined to other conditions")
+    whole = conjunction(parts)
+    along = [part.along for part in parts if part.along]
+    cases = read_cases(over, {name: bounds[name] for name in whole.names}, along)
+    return all(rule(whole, case).outcome == "fails" for case in cases)
 
 
 def _first_counter_example(refutations: Sequence[Ruling]) -> tuple[Ruling, Example]:

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import sympy
 
 from relkit.errors import InputError, quote, unknown
+from relkit.solve.symbolic.closed_form import Origin, origin_of
 
 Kind = Literal["rises", "falls", "ordered", "equal"]
 
@@ -34,12 +35,19 @@ class Statement:
         What the proof calls each side, in Markdown. Empty if they have no names.
     along : tuple of str
         The parameters with each of which the expression rises or falls.
+    literal_sides : tuple of sympy.Expr
+        In `sides` each float is the short decimal that it seems to stand for. Here it has all its
+        own digits. Empty if that makes no difference.
+    origins : tuple
+        For each side, the derivation that it came from, or None.
     """
 
     kind: Kind
     sides: tuple[sympy.Expr, ...]
     labels: tuple[str, ...] = ()
     along: tuple[str, ...] = ()
+    literal_sides: tuple[sympy.Expr, ...] = field(default=(), repr=False)
+    origins: tuple[Origin | None, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def names(self) -> list[str]:
@@ -105,22 +113,28 @@ def _trend(kind: Kind, given: Any, names: Sequence[str | sympy.Symbol], label: s
     misspelt = [name for name in names if not isinstance(name, sympy.Symbol) and name not in known]
     if misspelt:
         raise unknown("parameter", misspelt[0], known)
-    return Statement(
-        kind=kind,
-        sides=(expression,),
-        labels=(label,) if label else (),
-        along=tuple(map(str, names)),
-    )
+    return _statement(kind, [given], (label,) if label else (), tuple(map(str, names)))
 
 
 def _comparison(kind: Kind, sides: Sequence[Any], labels: Sequence[str]) -> Statement:
     if isinstance(labels, str) or len(labels) not in (0, len(sides)):
         raise InputError(f"{kind}() has {len(sides)} expressions, so it needs as many labels")
-    return Statement(kind=kind, sides=tuple(map(_expression, sides)), labels=tuple(labels))
+    return _statement(kind, sides, tuple(labels))
+
+
+def _statement(
+    kind: Kind, given: Sequence[Any], labels: tuple[str, ...], along: tuple[str, ...] = ()
+) -> Statement:
+    expressions = [_expression(each) for each in given]
+    sides, literal = (
+        tuple(x.xreplace({n: read(n) for n in x.atoms(sympy.Float)}) for x in expressions)
+        for read in (_decimal, _literal)
+    )
+    origins = tuple(map(origin_of, given))
+    return Statement(kind, sides, labels, along, literal if literal != sides else (), origins)
 
 
 def _expression(given: Any) -> sympy.Expr:
-    """A side as SymPy, with each float as the short decimal that it stands for."""
     if not isinstance(given, sympy.Basic):
         given = getattr(given, "expr", given)
     try:
@@ -129,7 +143,14 @@ def _expression(given: Any) -> sympy.Expr:
         expression = None
     if not isinstance(expression, sympy.Expr):
         raise InputError(f"{quote(given)} is neither a number nor a SymPy expression")
-    return expression.xreplace({each: _decimal(each) for each in expression.atoms(sympy.Float)})
+    return expression
+
+
+def _literal(number: sympy.Float) -> sympy.Rational:
+    """A float with all its digits: those that Python prints, or more if it holds more."""
+    if sympy.Rational(number) == sympy.Rational(float(number)):
+        return sympy.Rational(repr(float(number)))
+    return sympy.Rational(str(number))
 
 
 def _decimal(number: sympy.Float) -> sympy.Rational:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from relkit.doors import Displayed
 
@@ -12,6 +14,30 @@ if TYPE_CHECKING:
     import sympy
 
     from relkit.solve.symbolic.derive import Derivation
+
+
+class Origin(NamedTuple):
+    """The derivation that a formula came from, and its measure if that is known."""
+
+    derivation: Derivation
+    measure: str = ""
+
+
+#: The latest formulas that were handed out as bare SymPy, so that a proof can find their models.
+_HANDED_OUT: deque[tuple[sympy.Expr, Origin]] = deque(maxlen=64)
+
+
+def origin_of(expression: object) -> Origin | None:
+    """Where a `ClosedForm`, or its ``expr``, came from."""
+    if isinstance(expression, ClosedForm):
+        return Origin(expression._derivation, expression.measure)
+    return next((origin for each, origin in reversed(_HANDED_OUT) if each is expression), None)
+
+
+def latest_origin_with(names: Collection[str]) -> Origin | None:
+    """The latest derivation that has all these names, from which other algebra may have come."""
+    latest = (origin.derivation for _, origin in reversed(_HANDED_OUT))
+    return next((Origin(each) for each in latest if set(names) <= set(each.free)), None)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,4 +66,6 @@ class ClosedForm(Displayed):
     @cached_property
     def expr(self) -> sympy.Expr:
         """The measure in the parameters alone, each long-run average a fraction in lowest terms."""
-        return self._derivation.in_full(self.measure)
+        whole = self._derivation.in_full(self.measure)
+        _HANDED_OUT.append((whole, Origin(self._derivation, self.measure)))
+        return whole

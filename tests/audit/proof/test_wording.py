@@ -70,7 +70,8 @@ def test_the_boundary_is_where_all_the_parts_are_true():
     assert proof.roots == pytest.approx([2**0.5, 3])
 
 
-def test_parts_that_are_never_true_together_each_get_their_boundary():
+def test_parts_that_are_never_true_together_have_no_boundary():
     early, late = ordered(lam, 1, labels=["A", "B"]), ordered(2, lam, labels=["C", "A"])
     proof = decide([early, late], {}, TEX)
-    assert proof.boundary == r"$\lambda < 1$, for B minus A; $\lambda > 2$, for A minus C"
+    assert (proof.verdict, proof.boundary) == ("fails", "")
+    assert proof.argument.endswith("Its parts are never true together.")
