@@ -36,6 +36,7 @@ WRAPPERS = {
     "rk-citation": "remark",
     "rk-note": "remark",
     "rk-revised": "emph",
+    "rk-size": "aside",
     "rk-source": "aside",
     "rk-verdict": "panel",
     "b": "strong",
@@ -166,13 +167,17 @@ class Converter:
     def _index(self, tag: Tag) -> Code:
         """Links to verdicts, each after its badge and before its page's number."""
         rows = []
-        for item in tag.find_all("li"):
+        for item in tag.select("li:not(.rk-parts)"):
             badge, *words = item.contents
             link = item.find("a")
             destination = self.destination(str(link["href"])) if link else None
             for each in item.find_all("a"):
                 each.attrs.pop("href", None)
-            rows.append(array([self._node(badge), self.line(words), destination or "none"]))
+            if item.find_parent(class_="rk-parts"):  # a part stands in the column of its sentence
+                mark, text = NOTHING, self.line([badge, *words])
+            else:
+                mark, text = self._node(badge), self.line(words)
+            rows.append(array([mark, text, destination or "none"]))
         return call("index", *rows)
 
     def _tiles(self, tag: Tag) -> Code:
@@ -194,8 +199,9 @@ class Converter:
         if summary := tag.find("summary", recursive=False):
             rest = [child for child in rest if child is not summary]
             if (severity := summary.find(class_="rk-badge")) and (others := tag.find("p")):
-                others.insert(0, " ")
-                others.insert(0, severity)
+                for each in filter(None, [summary.find(class_="rk-size"), severity]):
+                    others.insert(0, " ")
+                    others.insert(0, each)
         words = _text(title.get_text()) if title else NOTHING
         tone = _tone(tag.find(class_="rk-badge") or tag)
         is_published = tag.find(class_="rk-badges") is not None  # as a reader's own cause is not
