@@ -123,7 +123,7 @@ class Analysis:
         for left, right in equations.items():
             tex = name_tex(left.name, self._symbols) if isinstance(left, sympy.Symbol) else left
             html += markup.equation(tex, sympy_pieces(exactly(right), self._symbols))
-        self._outputs.show("exhibit", html)
+        self._outputs.show("exhibit", f'<div class="rk-equations">{html}</div>')
 
     def derived(self, formulas: Mapping[str, Any], t: float | None = None) -> None:
         """Show the values of the notebook's own formulas beside the solver's.

@@ -56,9 +56,7 @@ class ShownTable:
             record.scenario["tables"].pop(anchor, None)
             return scenario.cannot_follow(self.headings.name, error)
         record.scenario["tables"][anchor] = csv
-        if rerun.is_published:
-            return tables.captioned(body, name, scenario.what_it_measures(self.audit))
-        footer = markup.note(record.add_download(f"scenario-{self.exhibit.anchor}", csv))
+        footer = markup.note(record.add_download(f"scenario-{anchor}", csv))
         return tables.captioned(body, name, scenario.what_it_measures(self.audit), footer=footer)
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import sympy
 from numpy.typing import ArrayLike
@@ -24,9 +24,9 @@ from relkit.show import markup, scenario, tables
 from relkit.show.diagram import parameter_table, state_diagram
 from relkit.solve.model import Model
 
-if TYPE_CHECKING:
-    from relkit.chapter.analysis import Analysis
-    from relkit.chapter.chapter import Chapter
+# The front imports this module, so its classes cannot be imported here.
+Analysis: TypeAlias = Any
+Chapter: TypeAlias = Any
 
 
 class _ShownProof(Proof):

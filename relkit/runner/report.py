@@ -16,7 +16,7 @@ from relkit.model.writer import same_structure
 from relkit.reports.notebook import SCENARIO_ANCHOR, split_notebook
 from relkit.reports.report import Report, Section
 from relkit.runner.chapters import Runnable
-from relkit.runner.scenarios import PUBLISHED, SolvedScenario, measure_rows
+from relkit.runner.scenarios import PUBLISHED, YOURS, SolvedScenario, measure_rows
 from relkit.show import markup, plots
 from relkit.show.scenario import change
 from relkit.show.tables import captioned, grid, row_heading, words
@@ -35,7 +35,8 @@ def chapter_report(
 ) -> Report:
     """Report a scenario beside the published case, and then the chapter as it ran."""
     both, notebook = [published, yours], split_notebook(executed)
-    scenario = notebook.scenario + _over_time(both)
+    name = markup.note(f"This is the scenario <b>{markup.text(yours.label)}</b>.")
+    scenario = (name if yours.label != YOURS else "") + notebook.scenario + _over_time(both)
     return Report(
         title=chapter.title,
         sections=[

@@ -23,6 +23,8 @@ MAX_SCENARIOS = 100
 LONGEST_FOLDER_NAME = 60
 #: The label of the paper's own values, beside which scenarios are set.
 PUBLISHED = "published"
+#: The label of the one scenario of a reader who gives none.
+YOURS = "yours"
 #: Names that Windows keeps for devices, whatever follows them after a dot.
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 
@@ -91,7 +93,7 @@ def solve_scenarios(
     """
     if not asked:
         with progress.task("Solving"):
-            return [solve_scenario(model, Scenario("yours", common))]
+            return [solve_scenario(model, Scenario(YOURS, common))]
     if len(asked) > MAX_SCENARIOS:
         raise InputError(f"{len(asked):,} scenarios are past the limit of {MAX_SCENARIOS}")
     by_folder: dict[str, SolvedScenario] = {}

@@ -61,10 +61,13 @@ def _with_fallbacks(html: str) -> str:
     return html if rich == html else _SHOWN + rich
 
 
+_ONLY_EQUATIONS = ["rk-equation"], ["rk-equations"]
+
+
 def _latex(page: BeautifulSoup) -> str:
     """The LaTeX of an output that holds nothing but equations."""
     parts = [each for each in page.children if getattr(each, "name", "") != "style"]
-    if not all(isinstance(each, Tag) and each.get("class") == ["rk-equation"] for each in parts):
+    if not all(isinstance(each, Tag) and each.get("class") in _ONLY_EQUATIONS for each in parts):
         return ""
     lines = (
         " ".join(str(formula["alttext"]) for formula in equation.find_all("math"))

@@ -164,13 +164,13 @@ def _fragility(line: Line, tex: wording.Tex) -> str:
     if turn := line.turn:
         words = (
             f"With ${tex(turn.parameter)} = {wording.number(turn.value)}$, which is "
-            f"{turn.factor:.3g} times the paper's value, it {_WOULD[turn.verdict]}. We found no "
-            "smaller change of one parameter that turns it."
+            f"{turn.factor:.3g} times its base value, it {_WOULD[turn.verdict]}. We found no "
+            "smaller change of one parameter that alters the verdict."
         )
     else:
         words = (
-            f"We multiplied and divided each parameter in turn by factors up to {FACTORS[-1]:g}, "
-            "and none turns it at the paper's points."
+            f"We made each parameter in turn up to {FACTORS[-1]:g} times larger and smaller. At "
+            "the values that the paper tabulates, the verdict stayed the same."
         )
     return note(phrase(f"*How firm is it?* {words}"))
 

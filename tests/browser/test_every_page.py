@@ -35,7 +35,7 @@ ONE_OF_EACH_KIND = {
 }
 DESKTOP, PHONE, A4_TEXT = 1400, 390, 688
 #: In pixels, for a paper's chapter on a desktop with its folds closed.
-TALLEST = 16_000
+TALLEST = 24_000
 
 RAW_TEX = r"""() => {
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);

@@ -46,7 +46,7 @@ def test_every_printed_and_every_corrected_value_finds_its_cell(reader, results)
     for cell in results["cells"]:
         decimals = len(cell["printed"].partition(".")[2])
         queries.append((f"{cell['recomputed']:.{decimals}f}", cell["url"]))
-        queries.append((f"{cell['recomputed']:.4g}", cell["url"]))
+        queries.append((f"{cell['recomputed']:#.4g}", cell["url"]))
     queries += [
         (query, CELL)
         for query in ("33,46", "33.460", "30.45", "MTSF = 33.46.", "el said tab. 2 row 3 (33.46)")

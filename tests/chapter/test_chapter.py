@@ -23,8 +23,10 @@ def test_one_cell_is_never_certain(chapter):
     table = chapter.table("2")
     evidence = [chapter.explain(table, table.search()[0])]
     options = {"kind": "typo", "severity": "numbers", "evidence": evidence}
+    chapter.finding("x", "X", "", confidence="consistent", **options)  # the search knows its slip
+    by_hand = [chapter.explain(table, lambda cell: 59.84, ["r1c3"])]
     with pytest.raises(Unsupported, match="show the slip"):
-        chapter.finding("x", "X", "", confidence="consistent", **options)
+        chapter.finding("x", "X", "", confidence="consistent", **options | {"evidence": by_hand})
     with pytest.raises(Unsupported, match="only be consistent"):
         chapter.finding("x", "X", "", slip=("a", "b"), choices=1, **options)
 

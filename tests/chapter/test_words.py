@@ -67,7 +67,7 @@ def test_the_words_reach_the_record_filled(chapter_with, shown):
     gone, slip = record["findings"]
     assert record["verdict_html"] == "<p>The MTSF is 31.0.</p>\n"
     assert (slip["text"], slip["revised"]) == ("It gives 31.0.", "It once changed numbers.")
-    assert "It once changed numbers." in slip["html"]
+    assert "It once changed numbers." not in slip["html"]  # it belongs in the Cite box
     assert 'id="study-gone"' in gone["card"] and "The paper is right." in gone["card"]
     (claim,) = record["claims"]
     assert (claim["verdict"], claim["basis"]) == ("fails", "proved")

@@ -130,7 +130,8 @@ def test_several_scenarios_are_compared(relkit, short_chapter):
 
     report = page("out/lam=1-3/el-said.html")
     text = report.get_text()
-    assert text.index("<lam> 1/3") < text.index("See Gayathri and the errata.")
+    assert text.index("scenario lam=1/3") < text.index("See Gayathri and the errata.")
+    assert "<lam> 1/3" in text
     assert "relkit run el-said -p lam=1/3 -p eta=0" in text
     assert not report.select("a")
 

@@ -87,17 +87,19 @@ def test_every_claim_is_proved(published):
     assert set(bases.values()) == {"proved-on-range"}
 
 
-def test_slower_repair_of_b2_helps_only_past_a_root(published):
+def test_slower_repair_of_b2_holds_only_on_the_printed_sojourn_times(paper, published):
     (claim,) = [each for each in published["claims"] if each["id"].endswith("repair-b2")]
-    assert claim["verdict"] == "partly"
-    assert "0.6877" in claim["boundary"]
+    assert claim["verdict"] == "holds" and "our copy prints" in claim["scope"] and claim["revised"]
+    cases = [paper.model.with_parameters(**case, theta_1=1) for case in paper.cases.values()]
+    gains = [each.sweep("availability", alpha_3=[0.5, 0.6]).availability.diff()[1] for each in cases]
+    assert max(gains) > 0
 
 
 def test_published_counts(verdicts):
     assert verdicts == {
         "cells": {"differs": 90},
         "formulas": {"right": 27, "wrong": 10, "unreadable": 5},
-        "claims": {"holds": 5, "partly": 1, "fails": 1},
+        "claims": {"holds": 6, "fails": 1},
     }
 
 

@@ -49,7 +49,7 @@ def test_the_profit_claim_holds_but_its_table_does_not_support_it(published):
 def test_published_counts(verdicts):
     assert verdicts == {
         "cells": {"differs": 36},
-        "formulas": {"right": 23, "wrong": 10, "unreadable": 1},
+        "formulas": {"right": 30, "wrong": 10, "unreadable": 1},
         "claims": {"holds": 4},
     }
 

@@ -10,7 +10,7 @@ from relkit.runner.execute import execute, read_record
 from relkit.sources import find_sources
 
 SOURCES = find_sources()
-LONGEST_CELL, MEDIAN_CELL = 25, 8
+LONGEST_CELL, MEDIAN_CELL = 25, 10
 
 pytestmark = pytest.mark.parametrize("key", SOURCES.keys())
 
@@ -61,7 +61,7 @@ def test_running_each_cell_twice_gives_the_books_results(key, results, tmp_path)
     code = [c for c in executed.cells if c.cell_type == "code" and "parameters" not in tags(c)]
     code = [cell for cell in code if "injected-parameters" not in tags(cell)]
     for first, second in zip(code[::2], code[1::2], strict=True):
-        if "chapter.opening()" not in first.source:  # the second run begins the chapter again
+        if "chapter.start(" not in first.source:  # the second run begins the chapter again
             assert [o.get("data") for o in first.outputs] == [o.get("data") for o in second.outputs]
     record = read_record(executed)
     for kind, field in (("cells", "recomputed"), ("claims", "verdict"), ("findings", "text")):

@@ -9,7 +9,7 @@ from papermill.cli import _resolve_type
 from papermill.translators import PythonTranslator
 
 from relkit.audit.paper import load_paper, paper_keys
-from relkit.chapter.parameters import HEADING, changes, read_parameters
+from relkit.chapter.parameters import HEADING, read_rerun
 from relkit.errors import InputError
 from relkit.runner.execute import read_record
 from relkit.sources import find_sources
@@ -22,7 +22,7 @@ def test_the_cell_holds_every_parameter_at_its_published_value(key):
     model, namespace = load_paper(key).model, {"In": [cell.source]}
     exec(cell.source, namespace)
     assert cell.source.startswith(HEADING)
-    assert changes(model, read_parameters(namespace, model)) == {}
+    assert read_rerun(namespace, model).is_published
     lines = {line.partition(" = ")[0]: line for line in cell.source.splitlines()}
     assert all("  # " in lines[name] for name in model.parameters)
 
@@ -63,4 +63,4 @@ def test_a_bad_value_is_refused_as_papermill_writes_it(value, message):
     namespace = {"In": [cell]}
     exec(cell, namespace)
     with pytest.raises(InputError, match=message):
-        read_parameters(namespace, load_paper("el-said").model)
+        read_rerun(namespace, load_paper("el-said").model)

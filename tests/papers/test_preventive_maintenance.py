@@ -89,10 +89,12 @@ def test_the_chapter_runs_a_scenario_and_keeps_its_own_conclusions(tmp_path):
     assert f"{mtsf:.6g}" in report.main.get_text().partition("The chapter")[0]
     yours = record["scenario"]["measures"]["profit"]["yours"]
     assert yours == approx(STOP.with_parameters(**settings).solve()["profit"])
-    captions = {figure["id"]: figure["caption"] for figure in record["figures"]}
-    assert captions["figure-your-gain"].count("pays at none of these points") == 2
+    best_points = report.find(id="table-your-best").find_all("td")
+    assert len(best_points) == 4 and all(cell.get_text().startswith("–") for cell in best_points)
 
-    assert "renew at 56% of the mean life, and save 46%" in " ".join(record["verdict_html"].split())
+    assert "saves 46% of the cost of failures at a Weibull shape of 3" in " ".join(
+        record["verdict_html"].split()
+    )
     assert "26% to 93%" in record["verdict_html"]
     tables = {each["id"]: list(csv.reader(io.StringIO(each["csv"]))) for each in record["tables"]}
     assert [float(x) for x in tables["table-best-rate"][2]] == approx(

@@ -51,10 +51,14 @@ def test_the_scenario_is_set_apart_and_outputs_go_by_their_roles():
         folded("## Solution\n\nsolved"),
     ]
     parts = split_notebook(new_notebook(cells=cells))
-    assert words(parts.scenario) == ["kept", "yours"]
+    assert words(parts.scenario) == ["yours"]
     chapter = BeautifulSoup(parts.chapter, "html.parser")
     assert len(chapter.select("details.report-code")) == 2
-    assert not chapter.select("h1, h2, style") and "quoted" not in parts.chapter
+    assert (
+        not chapter.select("h1, h2, style")
+        and "quoted" not in parts.chapter
+        and "kept" in parts.chapter
+    )
     assert [link["href"] for link in chapter.select("a")] == ["#solution"]
     assert chapter.select_one("summary > h3")["id"] == "solution"
 

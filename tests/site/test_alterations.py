@@ -75,7 +75,9 @@ def root(tmp_path_factory):
     root, sources = tmp_path_factory.mktemp("altered"), find_sources()
     shutil.copytree(PACKAGE, root / "relkit")
     shutil.copytree(sources.pages, root / "book")
-    shutil.copy(sources.config, root)
+    settings = sources.config.read_text(encoding="utf-8")
+    ours_only = "closing_chapter: preventive-maintenance"
+    (root / "_config.yml").write_text(settings.replace(ours_only, ""), encoding="utf-8")
     (root / "relkit/papers/standby").mkdir()
     for name, text in FILES.items():
         (root / name).write_text(text, encoding="utf-8")

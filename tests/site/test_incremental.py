@@ -38,6 +38,7 @@ def notebook(book):
 def styles_and_deletions(book):
     (book.root / "book/_static/own.css").write_text("h1 { font-size: 2rem; }")
     book.edit("_toc.yml", "- file: notes\n", "")
+    book.edit("_config.yml", "[notes, ", "[")
     (book.root / "book/notes.md").unlink()
     (book.root / "book/_static/architecture.svg").unlink()
 

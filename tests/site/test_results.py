@@ -95,7 +95,7 @@ def test_a_title_stays_text_everywhere():
         assert "&lt;b&gt;is" in html
         assert "<b>is" not in html
     bibtex = Citation(BOOK, "id", title, "a.html#b", load_paper("el-said")).bibtex
-    entry = parse_string(bibtex, "bibtex").entries["relkit:id"]
+    (entry,) = parse_string(bibtex, "bibtex").entries.values()
     assert entry.fields["title"] == r"{=A1 <b>is</b> 5\% \& $\alpha{}_1$ \textbraceleft{}x}"
 
 

@@ -37,6 +37,7 @@ def on_range(subject: Subject, prove: Prover, tex: Tex) -> Proof:
 
 def for_all_values(subject: Subject, prove: Prover, tex: Tex) -> Proof:
     """Decide a conclusion for all positive values of the parameters that it does not set."""
+    subject = replace(subject, check=replace(subject.check, backgrounds=({},)))
 
     def in_case(case: Settings) -> Iterator[Proof]:
         check = subject.check

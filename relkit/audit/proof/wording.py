@@ -117,7 +117,7 @@ def subject_of(parts: Sequence[ClaimPart], notation: Notation) -> str:
         return f"the slope{of} in {'each of ' if len(names) > 1 else ''}{notation.names(names)}"
     if len(first.gaps) > 1:
         order = f" from {' to '.join(first.labels)}" if first.labels else ""
-        return f"each step{order}"
+        return f"each difference{order}"
     if not first.labels:
         return "the difference"
     less, greater = first.labels
@@ -247,4 +247,4 @@ def _one_sign(rulings: Sequence[Ruling]) -> str:
     count = f"{most:,} terms" if len(stated) == 1 else f"terms ({most:,} at most)"
     if all(each == {True} for each in signs):
         return f"whose {count} are all positive"
-    return f"whose {count} have one sign above the line and one below"
+    return f"whose {count} have one sign in the numerator and one in the denominator"

@@ -4,11 +4,12 @@ It solves a Markov chain: the long-run measures, and the availability and reliab
 It names each measure of the model that it leaves out. For a model with any time that is not
 exponential it shows no numbers at all, and says why.
 
-``payload`` and ``controls`` turn the model into data. In the browser, ``loader.js`` fetches the
-`SCRIPTS`, joined into one file. Each says at its top what it does.
+``payload``, ``controls`` and ``claims`` turn the paper into data. In the browser, ``loader.js``
+fetches the `SCRIPTS`, joined into one file. Each says at its top what it does.
 """
 
 import re
+from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from jinja2 import Environment, StrictUndefined
 
 from relkit.audit.paper import Paper
 from relkit.model.expression import plain_number, to_fraction
+from relkit.site.explorer.claims import Claim, checks_and_variants, rows
 from relkit.site.explorer.controls import time_control
 from relkit.site.explorer.payload import can_solve, solvable
 
@@ -30,6 +32,8 @@ SCRIPTS = (
     "address.js",
     "chart.js",
     "results.js",
+    "checks.js",
+    "conclusions.js",
     "explorer.js",
 )
 TIMED = {"availability": "availability A(t)", "reliability": "reliability R(t)"}
@@ -43,7 +47,9 @@ def assets() -> dict[str, bytes]:
     }
 
 
-def explorer_html(paper: Paper, static: str = "../_static/explorer") -> str:
+def explorer_html(
+    paper: Paper, static: str = "../_static/explorer", claims: Sequence[Claim] = ()
+) -> str:
     """The explorer of one paper, as HTML without blank lines, for at most one use in a page.
 
     Parameters
@@ -52,15 +58,19 @@ def explorer_html(paper: Paper, static: str = "../_static/explorer") -> str:
         The paper whose model and cases it offers.
     static
         The address of the folder of `assets`, as seen from the page.
+    claims
+        The conclusions in the chapter's record.
     """
     model = paper.model
     if not model.exponential:
         times = model.activities.items()
         general = [name for name, time in times if time.distribution != "exponential"]
         return _render("unsolvable.html", key=paper.key, activities=general)
+    description = _description(paper) | checks_and_variants(model, claims)
     return _render(
         "explorer.html",
-        model=_description(paper),
+        model=description,
+        claims=rows(claims, {each["name"]: each["symbol"] for each in description["parameters"]}),
         cases=_cases(paper),
         definitions=model.measures,
         left_out=[name for name in model.measures if not can_solve(model, name)],

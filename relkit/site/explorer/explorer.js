@@ -14,7 +14,7 @@
   const all = (selector) => [...root.querySelectorAll(selector)];
   const part = (name) => root.querySelector(`[data-part="${name}"]`);
   const model = JSON.parse(part("model").textContent);
-  const views = [relkit.results(root, model)];
+  const views = [relkit.results(root, model), relkit.conclusions(root, model)];
   const rows = new Map(all("[data-parameter]").map((row) => [row.dataset.parameter, row]));
   const fields = new Map([
     ...[...rows].map(([name, row]) => [`p.${name}`, row.querySelector("[type=text]")]),

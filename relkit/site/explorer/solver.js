@@ -1,5 +1,5 @@
 // Solves a model with exponential times, as relkit/solve does. The model is that of payload.py.
-// `numbers` is the arithmetic: that of floats.js, or of fractions.js where rounding would decide.
+// `numbers` is the arithmetic: that of floats.js.
 relkit.solver = (() => {
   "use strict";
   const { floats } = relkit;

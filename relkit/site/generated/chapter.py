@@ -149,7 +149,7 @@ def _with_scenario(key: str, cells: list[NotebookNode], parts: Parts) -> list[No
     """Put the explorer, then the folded parameters, under the opening of "Your scenario"."""
     blocks = [parts.rerun(key)]
     if paper := parts.book.papers.get(key):
-        blocks.insert(0, raw(explorer.explorer_html(paper)))
+        blocks.insert(0, raw(explorer.explorer_html(paper, claims=parts.records[key]["claims"])))
     parameters = [cell for cell in cells if _tagged(cell, "parameters")]
     others = [cell for cell in cells if not _tagged(cell, "parameters")]
     for cell in parameters:

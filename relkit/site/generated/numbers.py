@@ -51,9 +51,10 @@ def _items(parts: Parts) -> Iterator[Item]:
     for kind in "findings", "claims", "formulas", *EXHIBITS:
         for item in parts.results[kind]:
             recorded = parts.recorded(item)
-            shown = _TAG.sub(" ", recorded.get("html", ""))
+            has_cells = (item["paper"], anchor_of(item)) in checked
+            shown = "" if has_cells else _TAG.sub(" ", recorded.get("html", ""))
             text = _THOUSANDS_MARK.sub("", f"{item.get('title', '')} {shown}")
-            if (item["paper"], anchor_of(item)) not in checked:
+            if not has_cells:
                 text += f" {recorded.get('csv', '')}"
             yield {
                 "paper": item["paper"],

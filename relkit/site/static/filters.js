@@ -24,7 +24,7 @@
     }
     const all = `${total} ${form.dataset.noun}${total === 1 ? "" : "s"}`;
     form.querySelector("output").textContent = choices.length ? `${shown} of ${all}` : all;
-    const chosen = choices.map(([name]) => form.elements[name]);
+    const chosen = choices.map(([name]) => form.elements.namedItem(name));
     const inWords = chosen.map((select) => `${select.dataset.label}: ${select.selectedOptions[0].text}.`);
     form.querySelector(".book-chosen").textContent = inWords.join(" ");
     form.classList.toggle("book-filtered", choices.length > 0);

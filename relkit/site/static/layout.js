@@ -22,12 +22,15 @@
   /** A browser may break a line after any formula, and so start the next with a comma. */
   function keepPunctuation(formula) {
     const after = formula.nextSibling;
+    const before = formula.previousSibling;
     if (after?.nodeType !== Node.TEXT_NODE || !/^[,.;:)]/.test(after.data)) return;
     const pair = document.createElement("span");
     pair.className = "book-unbroken";
     after.splitText(1);
+    const opens = before?.nodeType === Node.TEXT_NODE && before.data.endsWith("(");
+    const bracket = opens ? [before.splitText(before.length - 1)] : [];
     formula.before(pair);
-    pair.append(formula, after);
+    pair.append(...bracket, formula, after);
   }
 
   let isPlanned = false;
