@@ -129,8 +129,8 @@ class Audit(Displayed):
     formula : str or mapping, optional
         The printed formula that `search` examines unless it is given another.
     reading : Reading
-        How the file was read: ``columns``, each with its ``heading`` and ``read_as``, and
-        ``notes`` on what came from titles and labels.
+        How the file was read: ``columns``, each with its ``heading`` and ``read_as``, ``notes``
+        on what came from titles and labels, and ``unread``, with the place of each unread word.
     tolerance : Fraction
         The share of the model's value by which a cell may be off and still match.
 
@@ -155,7 +155,8 @@ class Audit(Displayed):
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
-        return f"<Audit of {self.table.source}: {counts}>"
+        unread = f"; unread: {', '.join(map(quote, self.unread[:3]))}" if self.unread else ""
+        return f"<Audit of {self.table.source}: {counts}{unread}>"
 
     def __getitem__(self, id: str) -> Cell:
         """The cell with an id such as ``r3c2``."""
@@ -170,6 +171,14 @@ class Audit(Displayed):
     def counts(self) -> dict[Verdict, int]:
         """How many cells have each verdict."""
         return {v: sum(cell.verdict == v for cell in self.cells) for v in VERDICTS}
+
+    @property
+    def unread(self) -> tuple[str, ...]:
+        """The words of titles, headings, labels and notes of which no use was made.
+
+        While there are any, a cell that differs may be right for what they say.
+        """
+        return tuple(dict.fromkeys(each.words for each in self.reading.unread))
 
     @property
     def differing(self) -> tuple[Cell, ...]:
@@ -208,6 +217,7 @@ class Audit(Displayed):
         explanations = self.search(formula)
         explained = {id for explanation in explanations for id in explanation.cells}
         return {
+            "unread": list(self.unread),
             "columns": [asdict(column) for column in self.reading.columns],
             "reading": list(self.reading.notes),
             "tolerance": float(self.tolerance),
@@ -316,6 +326,7 @@ def _table(regions: list[Region]) -> Table:
 
 def _audit(table: Table, model: Model, measure: str | None, tolerance: Fraction) -> Audit:
     joined = read_regions([table, *table.following], model, measure)
+    model = joined.model
     cells = judged_cells(joined, model, tolerance)
     reading = joined.reading
     if tolerance:
@@ -329,7 +340,12 @@ def _audit(table: Table, model: Model, measure: str | None, tolerance: Fraction)
         rows=tuple(tuple(row.get(name, "") for name in joined.settings) for row in joined.texts),
         columns=tuple(joined.columns),
         row_values=tuple(joined.values),
-        warnings=(*joined.warnings, *uncompared_digits(cells), *model.warnings()),
+        warnings=(
+            *map(str, reading.unread),
+            *joined.warnings,
+            *uncompared_digits(cells),
+            *model.warnings(),
+        ),
         reading=reading,
         tolerance=tolerance,
     )

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,6 +57,14 @@ Report = Annotated[
 Pdf = Annotated[
     Path | None, typer.Option("--pdf", metavar="FILE", help="Also write the report as a PDF.")
 ]
+WrittenTable = Annotated[
+    Path | None,
+    typer.Option(
+        "--write-table",
+        metavar="FILE",
+        help="Write the reading as a CSV with explicit headings, to correct and check again.",
+    ),
+]
 Measure = Annotated[
     str | None,
     typer.Option(
@@ -87,6 +96,7 @@ def check(
     pdf: Pdf = None,
     force: Force = False,
     as_json: AsJson = False,
+    write_table: WrittenTable = None,
 ) -> None:
     """Check a printed table, and look for the cause of errors.
 
@@ -97,25 +107,44 @@ def check(
       relkit check el-said 2
       relkit check pumps/model.toml pumps/table.csv --html report.html
       relkit check pumps/model.toml pumps/table.csv --tolerance 1%
+      relkit check pumps/model.toml paper.docx --write-table reading.csv
       relkit check pumps/model.toml pumps/table.csv --formula 'mtsf = (2*lam + mu)/lam**2'
     """
+    from relkit.audit.caution import other_warnings
     from relkit.audit.cells import advice_in_the_names_of
     from relkit.audit.cells import check as check_table
-    from relkit.cli.verdicts import show_audit
+    from relkit.audit.write_table import explicit_csv
+    from relkit.cli.verdicts import show_causes, show_caution, show_verdicts
+    from relkit.slips.read_formulas import read_formulas
 
     reports = _reports(html, pdf, force)
+    if write_table:
+        _make_way_for_table(write_table, (source, table), force)
     model = model_of(source, variant, pairs(parameter))
     with advice_in_the_names_of(model):
         printed = _table(source, table, sheet)
     formulas = _formulas(formula or [])
-    with progress.task("Checking the table"):
+    with _way_out_of_a_refusal(printed, write_table), progress.task("Checking the table"):
         audit = check_table(model, printed, formulas, measure=measure, tolerance=tolerance)
+    # A bad formula is refused before any verdict is shown.
+    read_formulas(formulas, audit.model, list(dict.fromkeys(x.measure for x in audit.cells)))
+    if write_table:
+        write_files({write_table: explicit_csv(audit)})
+    if not as_json:
+        show_caution(audit)
+    warnings = audit.warnings if as_json else other_warnings(audit)
+    warn([*_overridden(audit, pairs(parameter)), *warnings])
+    if not as_json:
+        show_verdicts(audit)
+    with progress.task("Searching for causes"):
         explanations = audit.search()
-    warn([*_overridden(audit, pairs(parameter)), *audit.warnings, *audit.search_warnings()])
     if as_json:
         show_json(audit.to_json())
     else:
-        show_audit(audit, explanations)
+        show_causes(audit, explanations)
+    warn(audit.search_warnings())
+    if write_table:
+        typer.echo(f"Wrote {write_table}", err=True)
     if reports:
         from relkit.reports.check import check_report
         from relkit.reports.formats import report_files
@@ -140,6 +169,34 @@ def _reports(html: Path | None, pdf: Path | None, force: bool) -> list[Path]:
     for report in reports:
         make_way(report, force)
     return reports
+
+
+def _make_way_for_table(path: Path, inputs: Iterable[str], force: bool) -> None:
+    """Refuse to write over the table or the model, even with ``--force``."""
+    if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs):
+        raise InputError(f"--write-table {path} would replace its own input; choose another name")
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"the table {path} must end in .csv")
+    make_way(path, force)
+
+
+@contextmanager
+def _way_out_of_a_refusal(table: Table, path: Path | None) -> Iterator[None]:
+    """If the table is refused, write it to `path` as printed, or say that this can be done."""
+    from relkit.audit.write_table import printed_csv
+
+    try:
+        yield
+    except InputError as error:
+        message = str(error).rstrip(".")
+        if not message.startswith(table.source) or "past the limit" in message:
+            raise
+        if path:
+            write_files({path: printed_csv(table)})
+            raise InputError(f"{message}. Wrote {path} as printed, for you to correct.") from None
+        if table.source.lower().endswith(".csv"):
+            raise
+        raise InputError(f"{message}. --write-table FILE gives a CSV to correct.") from None
 
 
 def _table(source: str, name: str, sheet: str | None) -> Table:

@@ -1,4 +1,4 @@
-"""An audit in the terminal: how the table was read, its wrong cells, and their causes."""
+"""An audit in the terminal: its unread words, the reading, the verdicts, and then the causes."""
 
 import re
 import shutil
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import typer
 
+from relkit.audit.caution import TO_CORRECT, caution, is_reading_in_doubt
 from relkit.audit.cells import Audit
 from relkit.audit.explanation import Explanation
 from relkit.audit.verdict import Cell
@@ -21,26 +22,50 @@ LONGEST_LINE = 100
 ANOTHER_SIZE = 0.01
 
 
-def show_audit(audit: Audit, explanations: Sequence[Explanation]) -> None:
-    """Print the reading, the table with its verdicts, and each cause that was found."""
-    width = shutil.get_terminal_size((LONGEST_LINE, 0)).columns
-    typer.echo("\n".join([*_reading(audit), *_table(audit, width), _summary(audit)]))
-    wrap = textwrap.TextWrapper(min(width, LONGEST_LINE), subsequent_indent="   ")
+def show_caution(audit: Audit) -> None:
+    """Print the unread words, if there are any, and what they mean for the verdicts."""
+    if found := caution(audit):
+        typer.secho(found.headline, fg="yellow", bold=True)
+        for item in found.items:
+            typer.echo(_wrapped(f" - {plain(item)}"))
+        if found.remedy:
+            typer.echo(_wrapped(found.remedy, indent=""))
+        typer.echo()
+
+
+def show_verdicts(audit: Audit) -> None:
+    """Print the reading, and the table with its verdicts. The output is flushed."""
+    typer.echo("\n".join([*_reading(audit), *_table(audit, _width()), _summary(audit)]))
+    if is_reading_in_doubt(audit):
+        typer.echo(_wrapped(f"Is the reading wrong? {TO_CORRECT}", indent=""))
+
+
+def show_causes(audit: Audit, explanations: Sequence[Explanation]) -> None:
+    """Print each cause that was found, and name the cells that have none."""
     for number, tie in enumerate(causes(explanations), 1):
         typer.echo()
         if len(tie) > 1:
             typer.echo(f"{number}. A tie: the table cannot tell these {len(tie)} causes apart.")
         for each in tie:
             bullet = " - " if len(tie) > 1 else f"{number}. "
-            typer.echo(wrap.fill(bullet + plain(each.description)))
-            if each.before and each.after and len(each.cells) > 1:
+            typer.echo(_wrapped(bullet + plain(each.description)))
+            if each.before and each.after and len(each.cells) > 1 and not each.provisional:
                 typer.echo(f"   should be: {plain(each.before)}\n   as used:   {plain(each.after)}")
             if len(each.cells) > 1 or each.cells[0] not in each.description:
                 typer.echo(
-                    wrap.fill(f"   gives the printed digits of {cell_list(audit, each.cells)}")
+                    _wrapped(f"   gives the printed digits of {cell_list(audit, each.cells)}")
                 )
     if left := unexplained(audit, explanations):
-        typer.echo("\n" + wrap.fill(f"For {cell_list(audit, left)}: no explanation found."))
+        typer.echo("\n" + _wrapped(f"For {cell_list(audit, left)}: no explanation found."))
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((LONGEST_LINE, 0)).columns
+
+
+def _wrapped(text: str, indent: str = "   ") -> str:
+    width = min(_width(), LONGEST_LINE)
+    return textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _reading(audit: Audit) -> Iterator[str]:

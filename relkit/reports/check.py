@@ -1,8 +1,9 @@
-"""The report of ``relkit check``: how the table was read, the verdict, the causes and the model."""
+"""The report of ``relkit check``: unread words, the reading, the verdict, causes and the model."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
+from relkit.audit.caution import other_warnings
 from relkit.audit.cells import Audit
 from relkit.audit.explanation import Explanation
 from relkit.audit.verdict import CLOSE_SHARE, CLOSE_UNITS, Cell
@@ -11,7 +12,7 @@ from relkit.reports.causes import causes, cell_list, unexplained
 from relkit.reports.report import Report, Section
 from relkit.show import checked_table, markup, tables
 from relkit.show.objects import to_html
-from relkit.show.reading import reading_table
+from relkit.show.reading import reading_table, unread_card
 
 ANCHOR = "table"
 #: Our values are shown to this many more digits than were printed.
@@ -26,10 +27,11 @@ def check_report(audit: Audit) -> Report:
     return Report(
         title=f"{Path(audit.table.source).name}, checked",
         sections=[
+            Section("Unread words", unread_card(audit)),
             Section("How the table was read", reading_table(audit)),
-            Section("Warnings", _bullets([*audit.warnings, *audit.search_warnings()])),
+            Section("Warnings", _bullets([*other_warnings(audit), *audit.search_warnings()])),
             Section("The verdict", _verdict(audit, left) + _table(audit, ties)),
-            Section("Likely causes", _causes(audit, ties, left)),
+            Section("Questions" if audit.unread else "Likely causes", _causes(audit, ties, left)),
             Section("The model", _model(audit)),
         ],
     )
@@ -39,10 +41,14 @@ def _verdict(audit: Audit, left: Sequence[str]) -> str:
     differing, total = audit.counts["differs"], markup.count(len(audit.cells), "printed result")
     verb = "differs" if differing == 1 else "differ"
     headline = f"{differing} of {total} {verb} from the model."
+    if audit.unread:
+        headline = f"{differing} of {total} {verb} from the model, as the table was read."
     if not differing:
         headline, detail = f"No cell differs from the model, in {total}.", ""
     elif len(left) == differing:
         detail = "The search found no cause with enough evidence."
+    elif audit.unread:
+        detail = f"The search has a question to ask about {differing - len(left)} of them."
     else:
         detail = f"The search found a likely cause for {differing - len(left)} of them."
     return (
@@ -84,11 +90,12 @@ def _table(audit: Audit, ties: Sequence[Sequence[Explanation]]) -> str:
 
 
 def _cause(audit: Audit, number: int, tie: Sequence[Explanation]) -> str:
-    title = f"Cause {number}: {tie[0].kind.replace('-', ' ').replace('+', ' and ')}"
+    name, tone = ("Question", "rk-doubt") if audit.unread else ("Cause", "rk-bad")
+    title = f"{name} {number}: {tie[0].kind.replace('-', ' ').replace('+', ' and ')}"
     if len(tie) > 1:
-        title = f"Cause {number} is a tie: the table cannot tell these {len(tie)} apart"
+        title = f"{name} {number} is a tie: the table cannot tell these {len(tie)} apart"
     rows = "".join(f'<div class="rk-row">{_explanation(audit, each)}</div>' for each in tie)
-    return _card(f"cause-{number}", title, tone="rk-bad", body=rows)
+    return _card(f"cause-{number}", title, tone=tone, body=rows)
 
 
 def _explanation(audit: Audit, explanation: Explanation) -> str:
@@ -96,7 +103,7 @@ def _explanation(audit: Audit, explanation: Explanation) -> str:
     pairs = "".join(
         f"<dt>{name}</dt><dd><code>{markup.text(text)}</code></dd>"
         for name, text in (("Should be", explanation.before), ("As used", explanation.after))
-        if text
+        if text and not explanation.provisional
     )
     rows = [
         [
@@ -112,7 +119,8 @@ def _explanation(audit: Audit, explanation: Explanation) -> str:
         f"{markup.count(len(cells), 'cell')}, "
         f"with {markup.count(explanation.choices, 'free choice')}"
     )
-    table = tables.grid(["Cell", "Printed", "With the slip", "The model"], rows, summary)
+    supposed = "If so" if explanation.provisional else "With the slip"
+    table = tables.grid(["Cell", "Printed", supposed, "The model"], rows, summary)
     parts = [f"<p>{markup.text(explanation.description)}</p>"]
     if pairs:
         parts.append(f'<dl class="rk-pairs">{pairs}</dl>')

@@ -9,7 +9,7 @@ from relkit.audit.paper import Paper
 from relkit.show import checked_table, markup, tables
 from relkit.show.alternatives import bundle
 from relkit.show.diagram import parameter_table, state_diagram
-from relkit.show.reading import reading_table
+from relkit.show.reading import reading_table, unread_card
 from relkit.show.tex import name_tex, sympy_pieces
 from relkit.solve.model import Model, Solution
 from relkit.solve.symbolic.closed_form import ClosedForm
@@ -70,7 +70,8 @@ def _(table: Table) -> str:
 @to_html.register
 def _(audit: Audit) -> str:
     return (
-        reading_table(audit)
+        unread_card(audit)
+        + reading_table(audit)
         + checked_table.marked(audit)
         + markup.note(f"{checked_table.key(audit)}.")
     )

@@ -37,6 +37,8 @@ class Column:
         The variant and the distributions that it sets.
     other_scale : Fraction, optional
         What the scale could also be: the other way round, or 1 if only the title gives it.
+    formula : str
+        How a heading writes the measure, if the model's file does not define it.
     """
 
     header: str
@@ -48,6 +50,7 @@ class Column:
     timed: bool = True
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)
     other_scale: Fraction | None = None
+    formula: str = ""
 
     @property
     def read_as(self) -> str:
@@ -55,7 +58,8 @@ class Column:
         values = {name: plain_number(value) for name, value in self.fixed.items()}
         settings = {**self.choices, **self.linked, **values}
         inside = ";".join(f"{name}={text}" for name, text in settings.items())
-        return with_scale(f"{self.measure}[{inside}]" if inside else self.measure, self.scale)
+        measure = self.formula or self.measure
+        return with_scale(f"{measure}[{inside}]" if inside else measure, self.scale)
 
     def model(self, base: AnyModel) -> AnyModel:
         """The model that this column is checked against: `base` with the column's choices."""

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import cached_property, lru_cache
 
 from relkit.errors import InputError
+from relkit.model.measures import OPERATORS, TALLIES
 from relkit.model.spec import Spec
 from relkit.solve.model import Model
 from relkit.text import fold
@@ -23,6 +24,16 @@ _OTHER_WORDINGS = {
     "reliability": ("R",),
     TIME: ("time",),
 }
+#: The names that the manual gives to measures which a model file need not define.
+MANUAL_NAMES = {
+    "interval availability": "average(availability)",
+    "expected up time": "total(availability)",
+    "expected number of repairs": "total(completions(repair))",
+    "mean down time": "unavailability*mtbf",
+}
+#: A measure that is written as a call, such as ``derivative(mtsf, mu)``.
+CALL = re.compile(rf"\b(?:{'|'.join((*OPERATORS, *TALLIES))})\((?:[^()]|\([^()]*\))*\)")
+_KINDS_OF_TIME = "mission operating operation elapsed point instant period time"
 _OF_TIME = re.compile(r"\((t|∞)\)$")
 
 
@@ -60,7 +71,18 @@ def _wordings(name: str, model: Spec) -> tuple[str, ...]:
     if name in model.parameters:
         meaning = model.parameters[name].meaning
         return (meaning,) if meaning else ()
+    if name in model.measures:
+        formula = str(model.measures[name])
+        names = [x for x, each in MANUAL_NAMES.items() if key_of(each) == key_of(formula)]
+        if names or CALL.fullmatch(formula):
+            return (formula, *names, *(f"{x} in (0,t{end}" for x in names for end in "])"))
     return _OTHER_WORDINGS.get(name, ())
+
+
+def content_words(text: str) -> list[str]:
+    """The words and numbers of a text, in lower case and without a plural's ending."""
+    words = re.findall(r"\w+", text.lower().replace("'s", ""))
+    return [word.removesuffix("s") if len(word) > 3 else word for word in words]
 
 
 class Vocabulary:
@@ -70,14 +92,16 @@ class Vocabulary:
     ----------
     model : Model
     measures : tuple of str
+    added : collection of str
+        Those of them that the table has named, and the model's file does not define.
     settable : tuple of str
         The names that take a number: the parameters, the shapes of activities, and the time.
     choosable : tuple of str
         The names that take a word: ``variant``, and the distributions of activities.
     """
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, added: Collection[str] = ()) -> None:
+        self.model, self.added = model, added
         self.measures = tuple(model.all_measures.names)
         laws = [n for n in model.setting_names if n not in model.parameters and "distribution" in n]
         self.settable = tuple(
@@ -91,11 +115,15 @@ class Vocabulary:
 
     def find(self, text: str) -> str | None:
         """The name that `text` spells, if any."""
-        if key_of(text) not in self._keys:
+        if not self.knows(text):
             return None
         if text not in self._found:
             self._found[text] = find_name(text, self._names, self.model)
         return self._found[text]
+
+    def knows(self, text: str) -> bool:
+        """Whether `text` spells one name or more."""
+        return key_of(text) in self._keys
 
     def is_symbol(self, text: str) -> bool:
         """Whether `text` spells a parameter's own name, and not its meaning."""
@@ -113,7 +141,19 @@ class Vocabulary:
         """The parameters whose meaning holds these words, as "failure rate" may be of a pump."""
         wanted = re.compile(rf"\b{re.escape(words.strip())}\b", re.IGNORECASE)
         parameters = self.model.parameters.items()
-        return [name for name, each in parameters if each.meaning and wanted.search(each.meaning)]
+        return [name for name, each in parameters if wanted.search(each.meaning.partition(":")[0])]
+
+    def words_for(self, name: str, is_inverted: bool = False) -> set[str]:
+        """The `content_words` that may describe a parameter, or one over it if it `is_inverted`."""
+        parameter = self.model.parameters.get(name)
+        if parameter is None:
+            return set(_KINDS_OF_TIME.split()) if name == TIME else set()
+        words = set(content_words(parameter.meaning.partition(":")[0] or "failure repair rate"))
+        return words - {"rate"} | {"mean", "time"} if is_inverted else words
+
+    def formula(self, measure: str) -> str:
+        """How one of the model's own measures is defined, or ``""``."""
+        return str(self.model.measures.get(measure, ""))
 
     def form(
         self, measure: str | None, names: Collection[str] = (), taken: Collection[str] = ()

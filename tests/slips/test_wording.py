@@ -38,8 +38,9 @@ RATES = (0.01, 0.02, 0.03, 0.04)
 
 def checked(model, value, measure="mtsf", rates=RATES, unread=()):
     rows = [f"{lam},{value(lam):#.7g}" for lam in rates]
-    audit = parse_table("\n".join([f"lam,{measure}", *rows])).check(model)
-    vars(audit)["unread"] = unread
+    titles = [f"Table 1: {words}" for words in unread]
+    audit = parse_table("\n".join([*titles, f"lam,{measure}", *rows])).check(model)
+    assert audit.unread == unread
     return audit
 
 
@@ -64,8 +65,8 @@ def exchanged_cost(model):
     ],
 )
 def test_a_setting_is_offered_first_as_the_meaning_of_unread_words(load, value, words):
-    first, *_ = checked(load(), value, unread=("ideal case",)).search()
-    assert first.description == f"If 'ideal case' means {words}"
+    first, *_ = checked(load(), value, unread=("ideal world",)).search()
+    assert first.description == f"If 'ideal world' means {words}"
     assert first.to_json()["provisional"] is True
 
 

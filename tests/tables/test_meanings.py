@@ -6,6 +6,7 @@ import pytest
 
 import relkit
 from relkit.audit.cells import parse_table
+from relkit.audit.write_table import explicit_csv
 
 BOTH = ["mtsf[mu=0.8]", "mtsf[mu=1.2]"]
 MU_NU = ["mtsf[mu=1.2;nu=2]"]
@@ -151,7 +152,6 @@ def test_a_power_that_is_applied_twice_is_named(audit_of, heading):
     [
         (f"λ,μ=0.8,μ=1.2 ⏎ {ROW}", r"--measure mtsf, or .* mtsf\[mu=0.8\]"),
         (f"MTSF and profit ⏎ λ,μ=0.8,μ=1.2 ⏎ {ROW}", "could mean mtsf or profit"),
-        (f"Sensitivity of MTSF ⏎ λ,μ=0.8,μ=1.2 ⏎ {ROW}", "may not mean mtsf itself"),
         (f"MTSF ⏎ λ,0.8,1.2 ⏎ {ROW}", r"lam\\mu, or .* mtsf\[mu=0.8\]"),
         (f"λ,MTSF with PM,MTSF without PM ⏎ {ROW}", r"mtsf\[mu=…\] or mtsf\[variant=…\]"),
         (f",With PM,Without PM ⏎ λ,MTSF,MTSF ⏎ {ROW}", "tells it from 'With PM MTSF'"),
@@ -173,7 +173,6 @@ def test_a_power_that_is_applied_twice_is_named(audit_of, heading):
         ("λ,MTSF ×10^-2 ⏎ 0.05,14017.2", r"could be mtsf/100 or mtsf\*100"),
         ("Availability (%) ⏎ λ,A ⏎ 0.05,0.99070", r"could be availability\*100 or availability;"),
         ("Results (%) ⏎ MTSF,A ⏎ 140,99", "scale of some columns or of all"),
-        ("Mean repair time (1/μ),MTSF ⏎ 1.25,140", "not a parameter or measure"),
         ("Repair rate (λ),MTSF ⏎ 0.8,140", "not a parameter or measure"),
         ("Mean repair time (μ),MTSF ⏎ 1.25,140", "not a parameter or measure"),
         (f"MTSF for λ = σ/2 ⏎ {AT_1_2}", r"ties sigma to lam; .* mtsf\[sigma=…\]"),
@@ -183,11 +182,7 @@ def test_a_power_that_is_applied_twice_is_named(audit_of, heading):
         ("MTSF against λ and ν ⏎ λ,2,3 ⏎ 0.05,1,2", r"lam\\nu, or .* mtsf\[nu=2\]"),
         (f"MTSF for μ = 2 thousand ⏎ {AT_1_2}", "not one number"),
         ("λ',MTSF ⏎ 0.05,140", "not a parameter or measure"),
-        ("Non-availability ⏎ λ,μ=0.8 ⏎ 0.05,0.0093", "may not mean availability itself"),
-        ("Table 1: 1 − availability ⏎ λ,μ=0.8 ⏎ 0.05,0.0093", "may not mean availability itself"),
-        ("Interval availability ⏎ t,μ=0.8 ⏎ 5,0.99", "may not mean availability itself"),
         (f"{AT_1_2}(a) ⏎ (a) μ = 1.2", "line 3: .* for the whole table, or not at all"),
-        ("Change in λ (%),MTSF ⏎ 10,140", "not a parameter or measure"),
         ("λ,MTSF ⏎ +10%,120.720", "could be a change in lam, or its value"),
         ("MTSF ⏎ Parameter,+10%,+20% ⏎ λ,120.720,105.282", "could be a change in x"),
         ("MTSF ⏎ Case,0.1,0.2 ⏎ λ,47.059,16.5", "results, or values of lam; head it mtsf or Value"),
@@ -214,31 +209,20 @@ def test_a_refusal_names_the_place_the_readings_and_the_edit(audit_of, text, mes
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Table 2: MTSF of 3 pumps ⏎ mtsf ⏎ 140.172", "no use was made of '3'"),
-        ("Table 2: MTSF for muu=2 ⏎ mtsf ⏎ 140.172", "no use was made of 'muu'"),
-        ("Table 2: MTSF for a large σ ⏎ mtsf ⏎ 140.172", "no use was made of 'σ'"),
-        ("Table 2: MTSF with no servicing ⏎ mtsf ⏎ 140.172", "no use was made of 'no'"),
-        ("Table 2: Weibull repairs ⏎ mtsf ⏎ 140.172", "no use was made of 'Weibull'"),
-        ("Table 2: mean repair time 1.25 ⏎ A ⏎ 0.99070", "no use was made of '1.25'"),
-        ("Table 2: for a repair time = 1.25 ⏎ A ⏎ 0.99070", "no use was made of '1.25'"),
         ("λ,A ⏎ 0.05,99.070% ⏎ 0.10,0.97171", "only the cells that show %"),
         ("Table 2: towards warm standby ⏎ mtsf ⏎ 140.172", "add --variant warm"),
         ("λ,MTSF,μ,A ⏎ 0.05,140.172,0.8,0.99070", "if it starts a second table"),
         ("Table 2: MTSF in years ⏎ λ,μ=0.8 ⏎ 0.05,140.172", "(in years) is taken as the model's"),
         ("Case,MTSF ⏎ μ = 0.8 per day,140.172", "(per day) is taken as the model's unit"),
-        ("MTSF ⏎ λ,μ=0.8 ⏎ 0.05,140.172 ⏎ Downtime ⏎ λ,μ=0.8 ⏎ 0.1,47.059", "a further part of"),
         (f"μ=1.2 ⏎ {AT_1_2} ⏎ λ,A ⏎ 0.05,0.99510", "keeps the settings of the last"),
-        ("MTSF (μ = 0.8) and A (ν = 2) ⏎ MTSF,A ⏎ 140.172,0.99070", "taken for every column"),
-        ("Steady-state results ⏎ t,A ⏎ 0,1", "write availability[t=inf]"),
         ("mtsf ⏎ 140.172†", "footnote marks were left out of '140.172†' on line 2"),
         ("State,Pumps ⏎ S0,2 ⏎ S1,1 ⏎ λ,MTSF ⏎ 0.05,140.172", "has no measure: left out"),
-        (",Plant 4, ⏎ λ,MTSF,A ⏎ 0.05,140.172,0.99070", "'Plant 4' was left out"),
     ],
 )
 def test_what_plays_no_part_is_named(audit_of, text, warning):
     audit = audit_of(text)
     assert not audit.differing
-    assert [warning in each for each in audit.warnings] == [True]
+    assert sum(warning in each for each in audit.warnings) == 1
 
 
 def test_a_first_row_that_may_number_the_columns_is_named(audit_of):
@@ -336,3 +320,61 @@ def test_the_search_works_across_stacked_tables(audit_of):
     assert [(each.kind, each.cells) for each in audit.search()] == [
         ("digits-transposed", ("r1c2",))
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "unread"),
+    [
+        ("Sensitivity of MTSF ⏎ λ,μ=0.8 ⏎ 0.05,140.172", ["Sensitivity"]),
+        ("Non-availability ⏎ λ,μ=0.8 ⏎ 0.05,0.0093", ["Non"]),
+        ("Table 1: 1 − availability ⏎ λ,μ=0.8 ⏎ 0.05,0.0093", ["1"]),
+        ("Change in λ (%),MTSF ⏎ 10,140", ["Change"]),
+        ("Table 2: MTSF of 3 pumps ⏎ mtsf ⏎ 140.172", ["3 pumps"]),
+        ("Table 2: MTSF for muu=2 ⏎ mtsf ⏎ 140.172", ["muu=2"]),
+        ("Table 2: MTSF for a large σ ⏎ mtsf ⏎ 140.172", ["large σ"]),
+        ("Table 2: MTSF with no servicing ⏎ mtsf ⏎ 140.172", ["no servicing"]),
+        ("Table 2: Weibull repairs ⏎ mtsf ⏎ 140.172", ["Weibull repairs"]),
+        ("Table 2: mean repair time 1.25 ⏎ A ⏎ 0.99070", ["mean repair time 1.25"]),
+        ("MTSF ⏎ λ,μ=0.8 ⏎ 0.05,140.172 ⏎ Downtime ⏎ λ,μ=0.8 ⏎ 0.1,47.059", ["Downtime"]),
+        ("MTSF (μ = 0.8) and A (ν = 2) ⏎ MTSF,A ⏎ 140.172,0.99070", ["μ = 0.8"]),
+        ("Steady-state results ⏎ t,A ⏎ 0,1", ["Steady-state"]),
+        (",Plant 4, ⏎ λ,MTSF,A ⏎ 0.05,140.172,0.99070", ["Plant 4"]),
+        ("case,lam,mtsf ⏎ low,0.05,140.172", ["low"]),
+        ("Table 3: Normalised MTSF ⏎ λ,MTSF ⏎ 0.05,1", ["Normalised"]),
+        ("Table 4: Effect of λ on the MTSF ⏎ S.No.,λ,MTSF ⏎ 1,0.05,140.172", []),
+    ],
+)
+def test_a_word_of_which_no_use_is_made_is_unread(audit_of, text, unread):
+    audit = audit_of(text)
+    assert list(audit.unread) == audit.to_json()["unread"] == unread
+
+
+def test_a_number_is_not_taken_without_its_words(audit_of):
+    rows = " ⏎ λ,MTSF,A ⏎ 0.05,140.172,0.99070"
+    timed = audit_of(f"Table 1: Results for repair time t = 5{rows}")
+    assert timed.unread and [cell.t for cell in timed.cells] == [None, None]
+    assert "k" in audit_of(f"Table 1: Results for μ = 1.2 k{rows}").unread[0]
+    with pytest.raises(relkit.InputError, match=r"\+50%"):
+        audit_of(f"Parameter,Value ⏎ μ (%),+50% ⏎ {rows}")
+
+
+def test_interval_availability_is_the_average_as_in_the_manual(audit_of):
+    (column,) = audit_of("Interval availability ⏎ t,μ=0.8 ⏎ 5,0.99").columns
+    assert column.read_as == "average(availability)[mu=0.8]"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "MTSF with no servicing ⏎ λ,μ=0.8,μ=1.2 ⏎ 0.05,140.172,175.3030 ⏎ 0.1,47.0,-",
+        "Availability (%) ⏎ t,1,5 ⏎ μ = 2,99.9,99.8",
+        "1/μ,MTSF (×10^3) ⏎ 1.25,0.140172",
+    ],
+)
+def test_the_written_reading_checks_to_the_same_cells(audit_of, text):
+    def meanings(audit):
+        return [(c.measure, c.parameters, c.t, c.printed, c.recomputed) for c in audit.cells]
+
+    first = audit_of(text)
+    again = audit_of(explicit_csv(first))
+    assert meanings(again) == meanings(first) and not again.unread

@@ -238,3 +238,14 @@ def test_a_parameter_that_siunitx_rounds_keeps_its_value(audit_of):
 )
 def test_siunitx_rounding(number, options, digits):
     assert printed(number, read_options(options)) == digits
+
+
+def test_a_footnote_in_word_is_a_note_of_its_table(audit_of):
+    mark = '<w:r><w:footnoteReference w:id="2"/></w:r>'
+    note = f'<w:footnote w:id="2"><w:p>{run("Without repair.")}</w:p></w:footnote>'
+    table = word_table(run("60.0") + mark)
+    parts = {
+        "word/document.xml": f'<w:document xmlns:w="w">{table}</w:document>',
+        "word/footnotes.xml": f'<w:footnotes xmlns:w="w">{note}</w:footnotes>',
+    }
+    assert audit_of(zipped(parts)).unread == ("Without repair",)

@@ -7,7 +7,7 @@ inside another in the place of the row that holds it.
 
 import posixpath
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 from xml.etree.ElementTree import Element
@@ -44,13 +44,37 @@ def read(parts: ZipFile, sheet: str | None) -> Grid:
     named = re.escape(posixpath.dirname(main)) + r"/styles[0-9]*\.xml"
     styles = [fromstring(parts.read(x)) for x in parts.namelist() if re.fullmatch(named, x)]
     warnings = [HIDDEN] if remove_hidden(document, styles) else []
-    if document.find(".//{*}footnoteReference") is not None:
-        warnings.append("its footnotes were not read")
+    notes: dict[tuple[str, str], str] = {}
+    for name in parts.namelist():
+        if re.fullmatch(re.escape(posixpath.dirname(main)) + r"/(foot|end)notes[0-9]*\.xml", name):
+            root = fromstring(parts.read(name))
+            remove_hidden(root, styles)
+            notes |= {(name_of(note), _id(note)): " ".join(_text(note).split()) for note in root}
     lines: list[Line] = []
-    for line in _lines(document, count(1)):
+    for line in _with_notes(document, notes, count(1)):
         lines.append(line)
         check_size(lines=len(lines))
     return Grid(lines, warnings=tuple(warnings))
+
+
+def _id(element: Element) -> str:
+    return next((value for key, value in element.attrib.items() if key.endswith("}id")), "")
+
+
+def _with_notes(
+    document: Element, notes: Mapping[tuple[str, str], str], numbers: Iterator[int]
+) -> Iterator[Line]:
+    """The document's lines, with each footnote and endnote under the table that it goes with."""
+    waiting: list[str] = []
+    for block in _outermost(document, "p", "tbl"):
+        for kind in "footnote", "endnote":
+            references = block.iterfind(f".//{{*}}{kind}Reference")
+            waiting += [notes.get((kind, _id(x)), f"a {kind} that is missing") for x in references]
+        yield from _lines([block], numbers)
+        if name_of(block) == "tbl":
+            yield from (Line(next(numbers), (f"* {text}",)) for text in waiting)
+            waiting.clear()
+    yield from (Line(next(numbers), (f"* {text}",)) for text in waiting)
 
 
 def _lines(body: Iterable[Element], numbers: Iterator[int]) -> Iterator[Line]:

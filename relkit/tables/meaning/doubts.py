@@ -106,13 +106,6 @@ def warn_of_headings(draft: Draft) -> None:
     for part in draft.with_role(Role.SETTING, Role.RESULTS):
         column = f"column {quote(part.column.printed)}"
         draft.warn_of_units(column, part.heading.phrases)
-        # Over a parameter's column, a measure's name is the panel's title.
-        titles = {p.text for p in part.heading.phrases if p.mentions and part.role is Role.SETTING}
-        draft.warnings += [
-            f"in the header, {quote(text)} was left out, but for any settings"
-            for text in part.heading.unknown_above
-            if text not in titles
-        ]
         spellings = {
             key_of(spelt) for name, spelt in part.heading.own.mentions if name == part.name
         }
@@ -121,19 +114,6 @@ def warn_of_headings(draft: Draft) -> None:
             for name in draft.vocabulary.model.parameters
             if part.role is Role.RESULTS and key_of(name) in spellings - {key_of(str(part.name))}
         ]
-
-
-def warn_of_times_under_long_run(draft: Draft) -> None:
-    """Under a title that says "steady state", warn of each column that is read at a time."""
-    measures = draft.vocabulary.model.all_measures
-    timed = {x.position for x in draft.columns if x.timed and TIME in (*draft.settings, *x.fixed)}
-    draft.warnings += [
-        f"column {quote(part.column.printed)} is read at the time t, though the title speaks of "
-        f"the long run; write {part.name}[t=inf] for that"
-        for part in draft.with_role(Role.RESULTS)
-        if part.name and part.column.position in timed and not measures.needs_time(part.name)
-        if "(t)" not in part.heading.own.text and TIME not in part.heading.sets
-    ]
 
 
 def _warn_of_parameters_among_results(draft: Draft) -> None:

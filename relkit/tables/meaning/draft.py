@@ -11,8 +11,10 @@ from relkit.tables.meaning.headings import Heading
 from relkit.tables.meaning.panels import Entry, PanelColumn
 from relkit.tables.meaning.phrases import Phrase
 from relkit.tables.meaning.roles import Part, Role
+from relkit.tables.meaning.text_lines import TextLine
 from relkit.tables.names import Vocabulary
 from relkit.tables.numbers import Printed
+from relkit.tables.regions.finding import Region, Text
 
 
 @dataclass
@@ -32,6 +34,8 @@ class Row:
         The label that names its measure, if one does.
     unknown : list of str
         Its labels that set nothing, but may tell it from another row.
+    labels : dict of str to Text
+        Each of its labels as printed, and as it was read.
     """
 
     line: int
@@ -40,6 +44,7 @@ class Row:
     choices: dict[str, str] = field(default_factory=dict)
     subject: Heading | None = None
     unknown: list[str] = field(default_factory=list)
+    labels: dict[str, Text] = field(default_factory=dict)
 
     def set(self, name: str, value: Fraction, text: str = "") -> None:
         """Give a name its value, unless the row has already given it another."""
@@ -64,7 +69,9 @@ class Draft:
 
     Attributes
     ----------
-    source : str
+    region : Region
+    lines : list of TextLine
+        The titles, notes and listed parameters that speak of it.
     vocabulary : Vocabulary
     parts : list of Part
         The file's columns, each with its role.
@@ -78,9 +85,12 @@ class Draft:
     warnings : list of str
     used : set of str
         The names that it measures or sets.
+    scales : set of str
+        The scales that were applied, as printed.
     """
 
-    source: str
+    region: Region
+    lines: list[TextLine]
     vocabulary: Vocabulary
     parts: list[Part]
     rows: list[Row]
@@ -90,6 +100,12 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
+    scales: set[str] = field(default_factory=set)
+
+    @property
+    def source(self) -> str:
+        """The file's name, for messages."""
+        return self.region.source
 
     def with_role(self, *roles: Role) -> list[Part]:
         """The columns that have one of these roles."""

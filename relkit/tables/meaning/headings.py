@@ -6,7 +6,7 @@ come from every text in the stack.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from relkit.errors import InputError
@@ -14,13 +14,6 @@ from relkit.tables.meaning.phrases import Phrase, read_phrase
 from relkit.tables.meaning.scales import Scale
 from relkit.tables.names import TIME, VARIANT, Vocabulary, key_of
 
-#: Words that make a heading or title speak of something other than the quantity that it names.
-DERIVED = re.compile(
-    r"\b(sensitivit|derivativ|chang|increas|decreas|ratio\b|differen(ce|tial)|log|ln\b|error"
-    r"|gain|improve|relative|inverse|reciprocal|normali[sz]ed|deviation|variance|Δ)",
-    re.IGNORECASE,
-)
-_KINDS_OF_TIME = {"mission", "operating", "operation", "elapsed", "point", "instant", "period"}
 # Papers head a column of mean times with the symbol that a model may keep for their rate.
 _A_DURATION = re.compile(r"(?<!unit )\b(time|life(time)?|duration|interval|MTTR)\b", re.IGNORECASE)
 _DESCRIBING = {"failure", "repair", "rate", "rates"}
@@ -94,11 +87,13 @@ def read_heading(stack: Sequence[str], vocabulary: Vocabulary) -> Heading:
         if not is_whole or name not in (None, heading.name):
             is_above = naming and at < own
             (heading.unknown_above if is_above else heading.unknown).append(phrase.text)
-        _add(phrase, heading, vocabulary)
+        # "Availability (%)" over a whole table does not scale the column of λ.
+        is_title = heading.name in vocabulary.settable and name in vocabulary.measures
+        _add(replace(phrase, scales=[]) if is_title else phrase, heading)
     return heading
 
 
-def _add(phrase: Phrase, heading: Heading, vocabulary: Vocabulary) -> None:
+def _add(phrase: Phrase, heading: Heading) -> None:
     for name, value in phrase.values.items():
         if heading.values.setdefault(name, value) != value:
             raise InputError(f"sets {name} twice")
@@ -126,7 +121,9 @@ def _subject(phrase: Phrase, vocabulary: Vocabulary) -> tuple[str | None, bool]:
     if measures:
         others = [name for name in names if name not in (measures[0], TIME)]
         return measures[0], not unknown and not others and len(phrase.variants) < 2
-    if len(names) == 1 and (not unknown or (names == [TIME] and _are_kinds_of_time(unknown))):
+    if len(names) == 1 and (
+        not unknown or (names == [TIME] and _are_kinds_of_time(unknown, vocabulary))
+    ):
         return names[0], True
     if unknown and not names and not phrase.sets:
         words = re.sub(r" ?[(\[].*", "", phrase.text)
@@ -146,16 +143,15 @@ def _describes_setting(word: str, phrase: Phrase, vocabulary: Vocabulary) -> boo
 
 
 def _is_description(words: list[str], symbol: str, phrase: Phrase, vocabulary: Vocabulary) -> bool:
-    """Whether words beside a parameter's symbol only say what it is, as "Failure rate" does."""
+    """Whether words beside a parameter's symbol may say what it is, as "Failure rate" does."""
     if symbol == TIME:
-        return _are_kinds_of_time(words)
+        return _are_kinds_of_time(words, vocabulary)
     parameter = vocabulary.model.parameters.get(symbol)
     is_a_rate = parameter and re.search(r"(?i)\brate\b", parameter.meaning or "")
     if is_a_rate and _A_DURATION.search(phrase.text) and "rate" not in phrase.text.lower():
         return False
-    are_words = all(word.isalpha() and (len(word) > 1 or word.isascii()) for word in words)
-    return are_words and not (words and DERIVED.search(phrase.text))
+    return all(word.isalpha() and (len(word) > 1 or word.isascii()) for word in words)
 
 
-def _are_kinds_of_time(words: list[str]) -> bool:
-    return {word.lower() for word in words} <= _KINDS_OF_TIME
+def _are_kinds_of_time(words: list[str], vocabulary: Vocabulary) -> bool:
+    return {word.lower() for word in words} <= vocabulary.words_for(TIME)

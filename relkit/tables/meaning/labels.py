@@ -17,13 +17,14 @@ from relkit.tables.meaning.panels import Entry
 from relkit.tables.meaning.roles import Part, Role
 from relkit.tables.meaning.scales import apply_scales
 from relkit.tables.numbers import is_relative_change, read_setting
+from relkit.tables.regions.finding import Text
 
 _MEASURE = "measure"
 _LIST = re.compile(r"\([^(),;=]+([,;][^(),;=]+)+\)")
 
 
 def read_labels(draft: Draft) -> None:
-    """Add what the labels say to each row, and warn of those that say something else."""
+    """Add what the labels say to each row."""
     for part in draft.with_role(Role.LABELS, Role.SERIAL):
         # Left of the results, a label heads its rows. Right of them it is a remark.
         before = draft.parts[: draft.parts.index(part)]
@@ -37,13 +38,14 @@ def read_labels(draft: Draft) -> None:
         inherited = inherited_values(labels, draft.vocabulary.model)
         if any(inherited):
             draft.notes.append("The first row's label is the base case for the others.")
-        partly_read: dict[str, int] = {}
         for index, (entry, label) in enumerate(zip(entries, labels, strict=True)):
             label = replace(label, values={**inherited[index], **label.values})
             with located(draft.place(part.column, entry)):
-                if not _apply(label, index, part, draft) and entry.text:
-                    partly_read.setdefault(entry.text, entry.line)
-        _report(part, partly_read, draft)
+                _apply(label, index, part, draft)
+            draft.rows[index].labels[entry.text] = Text(entry.line, label.own.text)
+        if used := ", ".join(dict.fromkeys(part.read_as)):
+            whose = "subheading" if part.column.position is None else "label"
+            draft.notes.append(f"Each row has its {whose}'s {used}.")
 
 
 def _read(part: Part, entries: Sequence[Entry], leads: bool, draft: Draft) -> list[Heading]:
@@ -77,8 +79,8 @@ def _with_heading(text: str, part: Part, draft: Draft) -> str:
     return text
 
 
-def _apply(label: Heading, index: int, part: Part, draft: Draft) -> bool:
-    """Give a row what its label says. The result is whether that was all of the label."""
+def _apply(label: Heading, index: int, part: Part, draft: Draft) -> None:
+    """Give a row what its label says."""
     row, vocabulary = draft.rows[index], draft.vocabulary
     values = label.values | _value_beside(label, index, part, draft)
     for name, value in values.items():
@@ -100,8 +102,6 @@ def _apply(label: Heading, index: int, part: Part, draft: Draft) -> bool:
     is_only_a_count = part.role is Role.SERIAL and draft.with_role(Role.SETTING)
     if (label.is_case or (label.name and not used)) and not is_only_a_count:
         row.unknown.append(label.own.text)
-    is_name_used = label.name in (None, *values) or row.subject is label
-    return bool(used) and is_name_used and not label.unknown
 
 
 def _value_beside(label: Heading, index: int, part: Part, draft: Draft) -> dict[str, Fraction]:
@@ -119,6 +119,7 @@ def _value_beside(label: Heading, index: int, part: Part, draft: Draft) -> dict[
         raise InputError(f"{quote(entry.text)} is not a usable value of {name}")
     holder.read_as.append(name)
     scales = [*label.scales, *holder.heading.scales]
+    draft.scales.update(scale.text for scale in scales)
     return {name: apply_scales(value, entry.text, scales, name, draft.vocabulary)}
 
 
@@ -142,23 +143,3 @@ def _refuse_setting_in_remark(part: Part, labels: Sequence[Heading], draft: Draf
                 f"{draft.place(part.column, entry)}: {quote(entry.text)} could be for its own row "
                 f"or for others too; give {new[0]} a column, or move it to a title line"
             )
-
-
-def _report(part: Part, partly_read: dict[str, int], draft: Draft) -> None:
-    used = ", ".join(dict.fromkeys(part.read_as))
-    is_subheading = part.column.position is None
-    if not used and not is_subheading:
-        draft.warnings.append(
-            f"column {quote(part.column.printed)} is no parameter or measure, "
-            "and was left out as labels"
-        )
-        return
-    if used:
-        draft.notes.append(
-            f"Each row has {'its subheading' if is_subheading else 'its label'}'s {used}."
-        )
-    but = ", but for any settings" if used else ""
-    draft.warnings += [
-        f"{draft.source}, line {line}: left out, as text{but}: {quote(text)}"
-        for text, line in partly_read.items()
-    ]

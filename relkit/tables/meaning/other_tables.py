@@ -1,7 +1,7 @@
 """The tables in a file that hold no results: a list of parameters, a list of states and so on.
 
 A list of parameters sets their values for the tables after it, or for all if it comes last. Any
-other is left out, with a warning.
+other is left out, and its words stay unread.
 """
 
 from relkit.model.expression import plain_number
@@ -11,7 +11,7 @@ from relkit.tables.meaning.phrases import read_phrase
 from relkit.tables.meaning.scales import apply_scales
 from relkit.tables.meaning.text_lines import PARAMETER_LIST, TextLine
 from relkit.tables.names import Vocabulary
-from relkit.tables.numbers import is_number, read_setting
+from relkit.tables.numbers import is_number, is_relative_change, read_setting
 from relkit.tables.regions.finding import Text
 
 
@@ -34,23 +34,26 @@ def parameter_list(panel: Panel, vocabulary: Vocabulary) -> list[TextLine]:
     """Each name and value in a list of parameters. It is empty for any other table."""
     lines = []
     for texts, entry in _names_and_values(panel):
-        words = _as_setting(texts, entry.stored or entry.text, vocabulary)
-        phrase = read_phrase(words, vocabulary)
-        lines.append(TextLine(Text(entry.line, words), phrase, PARAMETER_LIST))
-    return lines if any(each.phrase.values for each in lines) else []
+        words, scales = _as_setting(texts, entry.stored or entry.text, vocabulary)
+        phrase, text = read_phrase(words, vocabulary), Text(entry.line, words)
+        lines.append(TextLine(text, phrase, PARAMETER_LIST, cells=tuple(texts), scales=scales))
+    concerned = {name for each in lines for name in (*each.phrase.values, *each.phrase.faults)}
+    return lines if concerned.intersection(vocabulary.settable) else []
 
 
-def _as_setting(texts: list[str], number: str, vocabulary: Vocabulary) -> str:
-    """A value and the texts that speak of it as ``name = value``, with any scale applied."""
+def _as_setting(
+    texts: list[str], number: str, vocabulary: Vocabulary
+) -> tuple[str, tuple[str, ...]]:
+    """A value and the texts that speak of it as ``name = value``, and the scales applied to it."""
     headings = [read_heading([text], vocabulary) for text in texts]
     name = next((x.name for x in headings if x.name in vocabulary.settable), None)
-    if name is None:
-        return f"{texts[0]} = {number}"
+    value = None if is_relative_change(number) else read_setting(number)
     # A scale among other words is part of a remark, as in "5% above the maker's figure".
-    scales = {x.factor: x for each in headings if not each.unknown for x in each.scales}
-    if scales and (value := read_setting(number)) is not None:
-        number = plain_number(apply_scales(value, number, [*scales.values()], name, vocabulary))
-    return f"{name} = {number}"
+    scales = [*{x.factor: x for each in headings if not each.unknown for x in each.scales}.values()]
+    if name is None or value is None or not scales:
+        return f"{name or texts[0]} = {number}", ()
+    value = apply_scales(value, number, scales, name, vocabulary)
+    return f"{name} = {plain_number(value)}", tuple(scale.text for scale in scales)
 
 
 def _names_and_values(panel: Panel) -> list[tuple[list[str], Entry]]:

@@ -90,10 +90,14 @@ class PanelColumn:
 
 @dataclass(frozen=True)
 class Panel:
-    """A table in the plain shape, and sentences on how it was brought into it."""
+    """A table in the plain shape, and sentences on how it was brought into it.
+
+    Its `scales` are those that were applied to the values in its header, as printed.
+    """
 
     columns: tuple[PanelColumn, ...]
     notes: tuple[str, ...] = ()
+    scales: frozenset[str] = frozenset()
 
 
 def find_panels(region: Region, vocabulary: Vocabulary) -> list[Panel]:
@@ -106,21 +110,20 @@ def find_panels(region: Region, vocabulary: Vocabulary) -> list[Panel]:
             () if upright is part else ("The table is transposed: its rows are read as columns.",)
         )
         for columns in [part] if upright is part else shaper.parted(upright):
-            panels.append(Panel(_without_empty_rows(shaper.with_values_named(columns)), notes))
+            named = _without_empty_rows(shaper.with_values_named(columns))
+            panels.append(Panel(named, notes, frozenset(shaper.scales)))
     return panels
 
 
 def _columns(region: Region) -> list[PanelColumn]:
     columns = []
-    # A caller may have replaced the header, and then the stacks no longer hold.
-    stacks = region.stacks
-    if tuple(map(joined, stacks)) != region.header:
-        stacks = tuple((heading,) for heading in region.header)
-    header_line = region.lines[0] - 1 if region.lines else 0
+    stacks = region.header_stacks
     for position, (printed, stack) in enumerate(zip(region.header, stacks, strict=True)):
         over = tuple(
             Entry(
-                respelt_heading(text, region), header_line, region.stored.get((row, position), "")
+                respelt_heading(text, region),
+                region.header_line(row),
+                region.stored.get((row, position), ""),
             )
             for row, text in enumerate(stack, -len(stack))
         )
@@ -135,7 +138,7 @@ def _columns(region: Region) -> list[PanelColumn]:
         )
         columns.append(PanelColumn(printed, over, entries, position, position in region.gaps))
     if region.subheadings:
-        blank = (Entry("", header_line),) * len(stacks[0])
+        blank = (Entry("", region.header_line(-1)),) * len(stacks[0])
         columns.insert(0, PanelColumn("", blank, _subheadings(region), None))
     return columns
 
@@ -168,6 +171,7 @@ def _without_empty_rows(columns: Sequence[PanelColumn]) -> tuple[PanelColumn, ..
 class _Shaper:
     def __init__(self, region: Region, vocabulary: Vocabulary) -> None:
         self.source, self.vocabulary = region.source, vocabulary
+        self.scales: set[str] = set()
 
     def _read(self, texts: Sequence[str]) -> Heading:
         try:
@@ -341,6 +345,7 @@ class _Shaper:
                 if not is_relative_change(text):  # that stays as it is, for its heading to refuse
                     value = apply_scales(value, text, heading.scales, heading.name, self.vocabulary)
                     text = plain_number(value)
+                    self.scales.update(scale.text for scale in heading.scales)
                 stack[tier] = replace(stack[tier], text=f"{heading.name}={text}")
         return replace(column, stack=tuple(stack))
 

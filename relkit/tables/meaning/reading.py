@@ -4,9 +4,10 @@ Tables with the same rows stand beside each other, and tables with the same colu
 other. So a table gives the same cells however it was laid out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import pairwise
 
 from relkit.errors import InputError, quote, unknown
 from relkit.solve.model import Model
@@ -15,8 +16,10 @@ from relkit.tables.meaning import doubts
 from relkit.tables.meaning.draft import Draft, Result, Row
 from relkit.tables.meaning.headings import read_heading
 from relkit.tables.meaning.labels import read_labels
+from relkit.tables.meaning.measures import vocabulary_for
 from relkit.tables.meaning.other_tables import has_results, parameter_list
 from relkit.tables.meaning.panels import Panel, find_panels
+from relkit.tables.meaning.passages import passages, texts_in
 from relkit.tables.meaning.results import apply_base_case, read_results
 from relkit.tables.meaning.roles import assign_roles
 from relkit.tables.meaning.rows import read_parameter_columns
@@ -24,13 +27,13 @@ from relkit.tables.meaning.text_lines import (
     PARAMETER_LIST,
     TITLE,
     TextLine,
-    carried_over,
-    left_out,
     text_lines_of,
 )
 from relkit.tables.meaning.titles import MEASURE_FLAG, read_title, title_measure
+from relkit.tables.meaning.unread import Unread, unread_words
 from relkit.tables.names import Vocabulary, find_name
 from relkit.tables.regions.finding import Region
+from relkit.tables.regions.lines import COMMENT
 
 MAX_RESULTS = 2_000
 #: The most rows times columns, once several tables are joined.
@@ -64,10 +67,13 @@ class Reading:
         The ``heading`` of each column in the file, and what it was ``read_as``.
     notes : tuple of str
         Sentences on what came from titles and labels, and on the layout.
+    unread : tuple of Unread
+        The ``words`` of which no use was made, each with its ``place`` and whole ``text``.
     """
 
     columns: tuple[ColumnReading, ...] = ()
     notes: tuple[str, ...] = ()
+    unread: tuple[Unread, ...] = ()
 
 
 @dataclass
@@ -76,6 +82,8 @@ class Joined:
 
     Attributes
     ----------
+    model : Model
+        The given one, with any measure that the table names and its file does not define.
     settings : dict of str to str
         The heading of each name that some row sets.
     texts, values : list of mapping
@@ -87,6 +95,7 @@ class Joined:
     warnings : list of str
     """
 
+    model: Model
     settings: dict[str, str] = field(default_factory=dict)
     texts: list[Mapping[str, str]] = field(default_factory=list)
     values: list[Mapping[str, Fraction]] = field(default_factory=list)
@@ -115,7 +124,7 @@ def read_regions(regions: Sequence[Region], model: Model, measure: str | None) -
     InputError
         If there is nothing to check, or something could be read in more than one way.
     """
-    vocabulary, source = Vocabulary(model), regions[0].source
+    vocabulary, source = vocabulary_for([measure or "", *_texts(regions)], model), regions[0].source
     if measure is not None:
         measure = _known_measure(measure, vocabulary)
     warnings: list[str] = []
@@ -125,8 +134,8 @@ def read_regions(regions: Sequence[Region], model: Model, measure: str | None) -
     if not any(draft.columns for draft in drafts):
         raise InputError(_nothing_to_check(headings, source, vocabulary))
     doubts.refuse_tables_alike(drafts)
-    warnings += _unused_text(tables, drafts)
-    joined = Joined()
+    warnings += _changes_between_tables(drafts)
+    joined = Joined(vocabulary.model)
     for draft in drafts:
         _join(joined, draft)
         warnings += draft.warnings
@@ -138,9 +147,14 @@ def read_regions(regions: Sequence[Region], model: Model, measure: str | None) -
     ]
     if measure and not any(MEASURE_FLAG in note for note in notes):
         warnings.append(f"{MEASURE_FLAG} {measure} was not used: every heading names a measure")
-    joined.reading = Reading(tuple(headings), tuple(dict.fromkeys(notes)))
+    unread = unread_words(passages(regions, drafts), vocabulary)
+    joined.reading = Reading(tuple(headings), tuple(dict.fromkeys(notes)), unread)
     joined.warnings = list(dict.fromkeys(warnings))
     return joined
+
+
+def _texts(regions: Sequence[Region]) -> list[str]:
+    return [text.words for region in regions for text in texts_in(region)]
 
 
 def _read_panel(table: _Found, vocabulary: Vocabulary, measure: str | None) -> Draft:
@@ -148,22 +162,22 @@ def _read_panel(table: _Found, vocabulary: Vocabulary, measure: str | None) -> D
     named = title_measure(lines, vocabulary, measure).measures
     mentioned = [name for each in reversed(lines) for name in each.phrase.names]
     draft = Draft(
-        source=region.source,
+        region=region,
+        lines=lines,
         vocabulary=vocabulary,
         parts=assign_roles(panel, region.source, vocabulary, next(iter(named), None), mentioned),
         rows=[Row(entry.line) for entry in panel.columns[-1].entries],
         notes=list(panel.notes),
+        scales=set(panel.scales),
     )
     doubts.question_column_numbers(draft)
     read_parameter_columns(draft)
     read_labels(draft)
     apply_base_case(draft)
-    read_results(draft, read_title(lines, region, draft, measure))
+    read_results(draft, read_title(draft, measure))
     doubts.refuse_columns_alike(draft)
     doubts.refuse_rows_alike(draft)
     doubts.warn_of_headings(draft)
-    if any(each.is_binding and each.phrase.is_long_run for each in lines):
-        doubts.warn_of_times_under_long_run(draft)
     return draft
 
 
@@ -184,6 +198,10 @@ def _tables_of_results(
     for region in regions:
         _refuse_one_cell_a_line(region, vocabulary)
         warnings += region.warnings
+        comments = (text for text in region.below if COMMENT.match(text.words))
+        warnings += [
+            f"{region.source}, line {x.line}: left out: {quote(x.words, 200)}" for x in comments
+        ]
         lines = text_lines_of(region, lines, vocabulary)
         has_measure = bool(title_measure(lines, vocabulary, measure).measures)
         panels = find_panels(region, vocabulary)
@@ -199,26 +217,19 @@ def _tables_of_results(
         return found
     if not any(each.origin == PARAMETER_LIST for each in found[-1].lines):
         return [replace(each, lines=[*lists, *each.lines]) for each in found]
-    late = (each.text for each in lists if each not in found[-1].lines)
-    warnings += [f"{regions[0].source}, line {x.line}: left out: {quote(x.words)}" for x in late]
     return found
 
 
-def _unused_text(tables: Sequence[_Found], drafts: Sequence[Draft]) -> list[str]:
-    """Warnings of what titles and notes say to no effect, and of settings that end."""
-    used = {name for draft in drafts for name in draft.used}
-    lines = {id(each): each for table in tables for each in table.lines}
-    warnings = [left_out(each, used, drafts[0].source) for each in lines.values()]
-    for before, table, draft in zip(tables, tables[1:], drafts[1:], strict=False):
-        warnings += carried_over(table.lines, before.lines, draft.source)
-        is_untitled = table.lines == before.lines and table.region is not before.region
-        if is_untitled and any(x.origin == TITLE and x.phrase.sets for x in table.lines):
-            place = _place(table.region)
-            warnings.append(f"{place}: this table has no title, and keeps the settings of the last")
+def _changes_between_tables(drafts: Sequence[Draft]) -> Iterator[str]:
+    """Warnings of settings that go on into a table without a title, or that end."""
+    for before, draft in pairwise(drafts):
+        place = _place(draft.region)
+        is_untitled = draft.lines == before.lines and draft.region is not before.region
+        if is_untitled and any(x.origin == TITLE and x.phrase.sets for x in draft.lines):
+            yield f"{place}: this table has no title, and keeps the settings of the last"
         set_before = {name for x in before.lines if x.is_binding for name in x.phrase.values}
         if ended := ", ".join(sorted(set_before - draft.used)):
-            warnings.append(f"{_place(table.region)}: this table has the model's own {ended} again")
-    return [warning for warning in warnings if warning]
+            yield f"{place}: this table has the model's own {ended} again"
 
 
 def _place(region: Region) -> str:

@@ -79,6 +79,7 @@ def _column(part: Part, row: Row, title: Title, draft: Draft) -> Column:
     heading, measures = part.heading, draft.vocabulary.model.all_measures
     subject = None if part.name else row.subject
     measure = part.name or (subject.name if subject else None) or _default(part, title, draft)
+    measure = _as_averaged(measure, part, title, draft)
     names_it: Heading | Title = heading if part.name else subject or title
     is_long_run = heading.is_long_run or (names_it.is_long_run and TIME not in heading.sets)
     timed = measures.depends_on_time(measure) and not is_long_run
@@ -101,7 +102,20 @@ def _column(part: Part, row: Row, title: Title, draft: Draft) -> Column:
         position=part.column.position or 0,
         timed=timed,
         choices=title.choices | row.choices | heading.choices,
+        formula=draft.vocabulary.formula(measure) if measure in draft.vocabulary.added else "",
     )
+
+
+def _as_averaged(measure: str, part: Part, title: Title, draft: Draft) -> str:
+    """Under the title "Interval availability", a column "Availability" is that average."""
+    named = title.measures[0] if len(title.measures) == 1 else ""
+    has_time = TIME in (*draft.settings, *title.values, *part.heading.sets)
+    if draft.vocabulary.formula(named) != f"average({measure})" or part.heading.is_long_run:
+        return measure
+    if not has_time or any(each.name == named for each in draft.parts):
+        return measure
+    draft.notes.append(f"The measure average({measure}) comes from {title.measure_origin}.")
+    return named
 
 
 def _default(part: Part, title: Title, draft: Draft) -> str:

@@ -6,18 +6,22 @@ parameter.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from relkit.errors import InputError, located, quote, suggest
 from relkit.tables.meaning.headings import Heading, read_heading
+from relkit.tables.meaning.measures import heading_advice
 from relkit.tables.meaning.panels import Panel, PanelColumn
 from relkit.tables.meaning.phrases import Phrase, is_bare_number
 from relkit.tables.names import TIME, Vocabulary, key_of
+from relkit.tables.numbers import is_number
 
 _SERIAL = re.compile(r"|#|n|no|nr|(s|sr|sl|serial)no|row|case|set|id|index|unnamed:0")
 # What heads the values in a table that varies one parameter after another.
 _VARIED = re.compile(r"|x|parameters?|(parameter)?values?|variations?.*")
+_ONE_OVER = re.compile(r"(?:^|(?<=[ (]))1 ?/ ?(\w+)")
+_TWO_NUMBERS = re.compile(r"[-+]?[0-9][0-9.,eE%+-]*[ (\[±/]+[-+]?[0-9][0-9.,eE%+-]*[)\]]?")
 
 
 class Role(Enum):
@@ -44,6 +48,8 @@ class Part:
         What its heading says that it sets or measures.
     read_as : list of str
         What the later steps make of it, for the reading. It is empty if it is left out.
+    is_inverted : bool
+        Whether it holds one over its parameter, as a column headed ``1/μ`` does.
     """
 
     column: PanelColumn
@@ -51,6 +57,7 @@ class Part:
     role: Role
     name: str | None = None
     read_as: list[str] = field(default_factory=list)
+    is_inverted: bool = False
 
 
 def assign_roles(
@@ -70,11 +77,27 @@ def assign_roles(
                     f"{source}: column {part.column.position + 1} holds numbers but has no header; "
                     "name it, or in a grid write the corner as ROWS\\COLUMNS"
                 )
+            _refuse_row_without_a_setting(part, parts, source, vocabulary)
             with located(f"{source}, column {quote(part.column.printed)}"):
                 _check(part, parts, vocabulary, measure, in_title)
     if measure:
         _refuse_values_or_results(parts, source, measure)
     return parts
+
+
+def _refuse_row_without_a_setting(
+    part: Part, parts: Sequence[Part], source: str, vocabulary: Vocabulary
+) -> None:
+    """A first row that starts with a blank was taken for a line of the header. Say so."""
+    first, last = parts[0], part.column.stack[-1]
+    measures = [each.name for each in parts if each.role is Role.RESULTS]
+    each_has_its_own = len(set(measures).intersection(vocabulary.measures)) == len(measures)
+    is_row = last.text in part.heading.unknown and is_bare_number(last.text) and each_has_its_own
+    if is_row and first.role is Role.SETTING and not first.column.stack[-1].text:
+        raise InputError(
+            f"{source}, line {last.line}, column {quote(first.column.printed)}: empty, so the row "
+            f"has no {first.name}; write its value in"
+        )
 
 
 def _refuse_values_or_results(parts: list[Part], source: str, measure: str) -> None:
@@ -96,6 +119,10 @@ def _part(column: PanelColumn, source: str, vocabulary: Vocabulary) -> Part:
     name, texts = heading.name, [entry.text for entry in column.entries if entry.text]
     if column.holds_labels and all("=" in text for text in texts):
         return Part(column, heading, Role.LABELS, name)
+    if name in vocabulary.measures or heading.sets:
+        _refuse_two_numbers(column, source)
+    if inverted := _inverted(column, heading, vocabulary):
+        return inverted
     if name in vocabulary.measures:
         return Part(column, heading, Role.RESULTS, name)
     if name in vocabulary.settable:
@@ -106,6 +133,27 @@ def _part(column: PanelColumn, source: str, vocabulary: Vocabulary) -> Part:
     if _SERIAL.fullmatch(key_of(column.printed)) and [x.rstrip(".") for x in texts] in counting:
         return Part(column, heading, Role.SERIAL)
     return Part(column, heading, Role.RESULTS)
+
+
+def _refuse_two_numbers(column: PanelColumn, source: str) -> None:
+    for entry in column.entries:
+        if _TWO_NUMBERS.fullmatch(entry.text) and not is_number(entry.text):
+            raise InputError(
+                f"{source}, line {entry.line}, column {quote(column.printed)}: "
+                f"{quote(entry.text)} holds two numbers; keep one, or give each its own column"
+            )
+
+
+def _inverted(column: PanelColumn, heading: Heading, vocabulary: Vocabulary) -> Part | None:
+    """The part of a column headed ``1/μ`` or "Mean repair time (1/μ)", if it is one."""
+    text = heading.own.text
+    found = _ONE_OVER.search(text)
+    if not found or not vocabulary.is_symbol(found[1]) or heading.name or heading.own.scales:
+        return None
+    name = vocabulary.find(found[1])
+    if heading.own.names != [name] or heading.own.sets or column.holds_labels:
+        return None
+    return Part(column, replace(heading, unknown=[]), Role.SETTING, name, is_inverted=True)
 
 
 def _find_variables(parts: list[Part], vocabulary: Vocabulary) -> None:
@@ -178,6 +226,8 @@ def _check(
             f"{(taken or ['NAME'])[0]}\\{free[0]}, or this one like {form.replace('…', text)}. "
             "If it is a result, fill in the first cell of its row."
         )
+    if advice := heading_advice(heading.own.text, vocabulary, heading.own.text):
+        raise InputError(f"not a parameter or measure of the model; {advice}")
     if vocabulary.model.variants:
         form += f" or {form.partition('[')[0]}[variant=…]"
     raise InputError(

@@ -18,6 +18,9 @@ from relkit.tables.meaning.scaling import scaled
 from relkit.tables.names import TIME, Vocabulary
 from relkit.tables.numbers import is_relative_change, is_too_long, read_setting, too_long
 
+#: What a parameter's column holds in a row that leaves it at the model's own value.
+NOT_SET = "default"
+
 
 def read_parameter_columns(draft: Draft) -> None:
     """Give each row the values in its parameter columns."""
@@ -31,8 +34,10 @@ def read_parameter_columns(draft: Draft) -> None:
         for row, entry in zip(draft.rows, column.as_above, strict=True):
             with located(draft.place(column, entry)):
                 _set(row, name, entry.stored or entry.text, scale, draft.vocabulary)
+                if part.is_inverted:
+                    _invert(row, name)
         draft.settings[name] = column.printed
-        part.read_as.append(with_scale(name, scale))
+        part.read_as.append(with_scale(f"1/{name}" if part.is_inverted else name, scale))
         if any(entry.is_blank for entry in column.entries):
             draft.notes.append(f'A blank under {quote(column.printed)} means "as above".')
         if any(entry.stored for entry in column.entries):
@@ -42,6 +47,8 @@ def read_parameter_columns(draft: Draft) -> None:
 def _set(row: Row, name: str, text: str, scale: Fraction, vocabulary: Vocabulary) -> None:
     if not text:
         raise InputError(f"empty, so the row has no {name}")
+    if text == NOT_SET:
+        return
     if is_too_long(text):
         raise InputError(too_long(text))
     if is_relative_change(text):
@@ -54,6 +61,13 @@ def _set(row: Row, name: str, text: str, scale: Fraction, vocabulary: Vocabulary
         raise InputError(
             f"{quote(text, 40)} is not a usable value; correct it, or put # before the line"
         )
+
+
+def _invert(row: Row, name: str) -> None:
+    """Give a parameter one over the value that the row shows."""
+    if not row.values.get(name):
+        raise InputError(f"1/{name} must be a number other than 0")
+    row.values[name] = 1 / row.values[name]
 
 
 def _refuse_doubtful_blanks(columns: Sequence[PanelColumn], draft: Draft) -> None:

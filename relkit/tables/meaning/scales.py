@@ -23,7 +23,16 @@ PERCENT = Fraction(1, 100)
 #: A quantity is large from this size on.
 LARGE = 10
 
-_TIMES = r"(?:s|secs?|seconds?|min|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?)"
+_UNITS_OF_TIME = {
+    "second": "s|secs?|seconds?",
+    "minute": "min|minutes?",
+    "hour": "h|hrs?|hours?",
+    "day": "d|days?",
+    "week": "weeks?",
+    "month": "months?",
+    "year": "y|yrs?|years?",
+}
+_TIMES = f"(?:{'|'.join(_UNITS_OF_TIME.values())})"
 _UNIT = re.compile(
     rf"(?:(?:failures|repairs) ?)?(?:in |per |1?/ ?)?"
     rf"(?:{_TIMES}(?:\^?-1)?|unit (?:of )?time|time units?"
@@ -112,6 +121,13 @@ def unit_at(text: str, start: int) -> str:
     """The unit of time or money that is written at `start`, or ``""``."""
     found = _UNIT.match(text, start)
     return found[0] if found else ""
+
+
+def units_of_time(text: str) -> set[str]:
+    """The units of time in a text, such as ``hour`` for "per hr"."""
+    return {
+        unit for unit, spelt in _UNITS_OF_TIME.items() if re.search(rf"(?i)\b({spelt})\b", text)
+    }
 
 
 def read_value(text: str) -> Fraction | None:

@@ -22,6 +22,7 @@ def scaled(
     A per cent sign or a power of ten that both the heading and the cells show counts once.
     A heading that allows only one reading, such as ``mtsf/100``, keeps its power, with a warning.
     """
+    draft.scales.update(scale.text for scale in scales)
     texts = [entry.text for entry in column.entries if entry.text]
     shows_percent = [text.endswith("%") for text in texts]
     if all(shows_percent):

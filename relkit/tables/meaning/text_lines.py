@@ -1,32 +1,24 @@
-"""Legends: the lines above and below a table, and which of them speak for the whole table.
+"""The lines of text above and below a table, and which of them set values for all its cells.
 
 A title does. So does a note that holds nothing but settings or a scale. A footnote or a
-paragraph may speak of something else. Words that the model does not know are no error in any of
-them, but digits and known names that play no part get a warning.
+paragraph may speak of something else, and so sets nothing.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from relkit.errors import quote
-from relkit.model.distributions.families import FAMILIES
-from relkit.tables.grid import CAPTION, IMAGE, SUBCAPTION, is_table_caption
+from relkit.tables.grid import CAPTION, SUBCAPTION, is_table_caption
 from relkit.tables.markup import without_markup
 from relkit.tables.meaning.base_case import BASE_CASE
 from relkit.tables.meaning.phrases import Phrase, read_phrase
-from relkit.tables.names import VARIANT, Vocabulary
+from relkit.tables.names import Vocabulary
 from relkit.tables.regions.finding import FOOTNOTE, Region, Text
 from relkit.tables.regions.lines import COMMENT
 
 TITLE, HEADER, PARAMETER_LIST = "the title", "the header", "the list of parameters"
 # A longer line is a paragraph of the paper, and not its table's title.
 _LONGEST_TITLE = 300
-_MOST_WORDS_NAMED = 8
-_IN_WORDS = re.compile(r"[A-Za-z]{3}[A-Za-z '.-]+")
-_OTHER_LAWS = "|".join(name for name in FAMILIES if name != "exponential")
-# A word that may speak of another model than the one given: a digit, a denial or a distribution.
-_MAY_MATTER = re.compile(rf"[0-9]|^(without|no|{_OTHER_LAWS})$", re.IGNORECASE)
 _CONTINUED = re.compile(r"\bcont(inued|inuation|'?d|\.)", re.IGNORECASE)
 
 
@@ -42,12 +34,18 @@ class TextLine:
         How the reading speaks of it, such as "the title".
     is_binding : bool
         Whether it surely speaks of the whole table.
+    cells : tuple of str
+        In a list of parameters, the texts that the line was put together from.
+    scales : tuple of str
+        The scales among those that were applied to its value.
     """
 
     text: Text
     phrase: Phrase
     origin: str
     is_binding: bool = True
+    cells: tuple[str, ...] = ()
+    scales: tuple[str, ...] = ()
 
     @property
     def is_caption(self) -> bool:
@@ -98,11 +96,7 @@ def _is_of_other_measures(
 
 def _text_line(text: Text, vocabulary: Vocabulary, is_title: bool) -> TextLine:
     words = without_markup(text.words).lstrip("# ")
-    phrase = read_phrase(words, vocabulary)
-    for name, target in list(phrase.links.items()):
-        if _IN_WORDS.fullmatch(target) and vocabulary.find(target) in (None, name):
-            del phrase.links[name]  # "μ = repair rate" says what μ is, and sets nothing
-            phrase.mentions.append((name, name))
+    phrase = read_phrase(words, vocabulary, is_prose=True)
     if is_title and (len(words) <= _LONGEST_TITLE or CAPTION.match(words)):
         return TextLine(text, phrase, TITLE)
     only_sets = bool(phrase.sets or phrase.scales) and not (
@@ -110,41 +104,3 @@ def _text_line(text: Text, vocabulary: Vocabulary, is_title: bool) -> TextLine:
     )
     origin = TITLE if only_sets and SUBCAPTION.match(words) else f"line {text.line}"
     return TextLine(text, phrase, origin, is_binding=only_sets)
-
-
-def carried_over(lines: Sequence[TextLine], earlier: Sequence[TextLine], source: str) -> list[str]:
-    """A warning, if a table keeps an `earlier` title although its own has words of no meaning."""
-    titles = [each for each in lines if each.origin == TITLE]
-    kept = [x for x in titles if x in earlier and (x.phrase.sets or x.phrase.names)]
-    own = [x for x in titles if x not in earlier and not _CONTINUED.search(x.text.words)]
-    if not (kept and own) or any(x.phrase.sets or not x.phrase.unknown for x in own):
-        return []
-    return [
-        f"{source}, line {own[0].text.line}: {quote(own[0].text.words)} is taken as a further part "
-        f"of {quote(kept[-1].text.words)}; give it a caption such as Table 2 if it is not"
-    ]
-
-
-def left_out(line: TextLine, used: Collection[str], source: str) -> str | None:
-    """The warning for a line, if any digit or name in it played no part.
-
-    `used` holds the names that the table's columns, rows and titles measure or set.
-    """
-    phrase, place = line.phrase, f"{source}, line {line.text.line}"
-    if not line.is_binding:
-        return f"{place}: left out, as text: {quote(line.text.words)}"
-    if phrase.variants and VARIANT not in used:
-        return (
-            f"{place}: the variant {phrase.variants[0]} is named but was not used; "
-            f"add --variant {phrase.variants[0]} if the table is about it"
-        )
-    unused = [word for word in phrase.unknown if _MAY_MATTER.search(word)]
-    unused += [name for name in phrase.faults if name not in used]
-    if IMAGE in phrase.text:
-        unused.append(IMAGE)
-    ordinary_words = ("a", "A", "time", "Time")
-    unused += [x for name, x in phrase.mentions if name not in used and x not in ordinary_words]
-    if not unused:
-        return None
-    words = ", ".join(map(quote, list(dict.fromkeys(unused))[:_MOST_WORDS_NAMED]))
-    return f"{place}: no use was made of {words} in {quote(line.text.words)}"

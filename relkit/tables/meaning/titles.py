@@ -12,7 +12,6 @@ from fractions import Fraction
 from relkit.errors import InputError, quote
 from relkit.model.expression import plain_number
 from relkit.tables.meaning.draft import Draft
-from relkit.tables.meaning.headings import DERIVED
 from relkit.tables.meaning.phrases import Phrase, read_phrase
 from relkit.tables.meaning.roles import Role
 from relkit.tables.meaning.scales import Scale
@@ -21,12 +20,6 @@ from relkit.tables.names import VARIANT, Vocabulary
 from relkit.tables.regions.finding import Region, Text
 
 MEASURE_FLAG = "--measure"
-# Words beside a measure's name that make another quantity of it, as in "non-availability".
-_ALTERS_FROM_BEFORE = re.compile(
-    r"(?i)(\b(non|interval|cumulative|conditional|loss (of|in)|per( unit)?( of)?)[ -]"
-    r"|(?<!table )\b1 ?[-/] ?)$"
-)
-_ALTERS_FROM_AFTER = re.compile(r"(?i) (importance|loss|reduction)\b")
 
 
 @dataclass
@@ -69,15 +62,11 @@ def title_measure(lines: Sequence[TextLine], vocabulary: Vocabulary, given: str 
             continue
         if len(measures) > 1:
             return Title(measures, each.origin, f"the title could mean {' or '.join(measures)}")
-        if _speaks_of_a_change(phrase, dict(phrase.mentions)[measures[0]]):
-            return Title(measures, each.origin, f"the title may not mean {measures[0]} itself")
         return Title(measures, each.origin, is_long_run=phrase.is_long_run)
     return Title()
 
 
-def read_title(
-    lines: Sequence[TextLine], region: Region, draft: Draft, measure: str | None
-) -> Title:
+def read_title(draft: Draft, measure: str | None) -> Title:
     """What the lines set for a panel whose rows have been read.
 
     Raises
@@ -85,7 +74,7 @@ def read_title(
     InputError
         If a setting that matters is not one number, or may not be meant for the whole table.
     """
-    lines = [*lines, *_headings_over_parameters(draft)]
+    lines, region = [*draft.lines, *_headings_over_parameters(draft)], draft.region
     title = title_measure(lines, draft.vocabulary, measure)
     passed_over = _set_in_every_cell(draft)
     origins: dict[str, str] = {}
@@ -102,7 +91,6 @@ def read_title(
                     f"head each column like {form}, or delete the line"
                 )
         if each.is_binding:
-            _warn_of_settings_for_one_measure(each, draft)
             if each.phrase.values or each.phrase.names:
                 draft.warn_of_units(f"in {each.origin}", [each.phrase])
             origins |= dict.fromkeys(_take_settings(each.phrase, title, passed_over), each.origin)
@@ -137,35 +125,6 @@ def _with_ties_turned(line: TextLine, passed_over: set[str], draft: Draft) -> Te
     return replace(line, phrase=replace(line.phrase, links=links, faults=faults))
 
 
-def _warn_of_settings_for_one_measure(line: TextLine, draft: Draft) -> None:
-    """A title such as "MTSF (μ = 2) and profit (μ = 3)" may not set the same for every column."""
-    phrase = line.phrase
-    in_table = {part.name for part in draft.with_role(Role.RESULTS)}
-    named = {name: spelt for name, spelt in phrase.mentions if name in in_table}
-    before, _, after = phrase.text.partition("=")
-    named_after = [x for x in named.values() if re.search(rf"\b{re.escape(x)}", after)]
-    is_between = any(re.search(rf"\b{re.escape(x)}", before) for x in named.values())
-    if phrase.values and len(in_table) > 1 and named_after and (is_between or len(named) == 1):
-        draft.warnings.append(
-            f"{draft.source}, line {line.text.line}: the settings in {quote(line.text.words)} "
-            "are taken for every column; move any that is for one measure to its heading"
-        )
-
-
-def _speaks_of_a_change(phrase: Phrase, spelt: str) -> bool:
-    """Whether a title is like "Sensitivity of the MTSF", or "MTSF ratio"."""
-    before, _, after = phrase.text.partition(spelt)
-    if _ALTERS_FROM_BEFORE.search(before) or _ALTERS_FROM_AFTER.match(after):
-        return True
-    return any(
-        re.match(
-            rf"(?i)\w* (of |in )?(the )?(system )?{re.escape(spelt)}", phrase.text[found.end() :]
-        )
-        or phrase.text[: found.start()].rstrip().endswith(spelt)
-        for found in DERIVED.finditer(phrase.text)
-    )
-
-
 def _headings_over_parameters(draft: Draft) -> list[TextLine]:
     """A heading that also covers the first parameter's column is the panel's own title.
 
@@ -194,7 +153,7 @@ def _faults(
     region: Region,
     vocabulary: Vocabulary,
 ) -> dict[str, str]:
-    """Why a line's settings cannot be used, by name. Unknown names only get a warning."""
+    """Why a line's settings cannot be used, by name. An unknown name is only unread."""
     phrase, known = line.phrase, (*vocabulary.settable, *vocabulary.choosable)
     faults = {name: fault for name, fault in phrase.faults.items() if name in known}
     current = vocabulary.model.values | title.values
@@ -233,8 +192,6 @@ def _take_scale(phrases: Sequence[Phrase], title: Title, draft: Draft) -> None:
     lead_in = r"^|[(\[] ?|\bin |\bunits of |\b(multiplied|divided|scaled) by "
     stands_apart = re.search(rf"(?i)({lead_in}){re.escape(text)}(?! ?conf)", phrase.text)
     if any(part.heading.scales for part in draft.parts) or not (followed or stands_apart):
-        if not any(x.text == text for part in draft.parts for x in part.heading.scales):
-            draft.warnings.append(f"{quote(text)} in the title was not applied")
         return
     measures = {part.name for part in draft.with_role(Role.RESULTS)}
     if followed and followed[0] in vocabulary.measures and len(phrase.scales) == 1:

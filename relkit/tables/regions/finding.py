@@ -22,7 +22,13 @@ from relkit.tables.numbers import (
     split_cell,
 )
 from relkit.tables.regions.header import find_header, stacks
-from relkit.tables.regions.lines import COMMENT, first_position, left_margin, rows_of_numbers
+from relkit.tables.regions.lines import (
+    COMMENT,
+    first_position,
+    left_margin,
+    rows_of_numbers,
+    with_sentences_whole,
+)
 
 MAX_TABLES = 50
 _NO_HEADER = "no header above the numbers; add a line of names such as lam,mtsf"
@@ -65,6 +71,10 @@ class Region:
     decimal_mark : str
     marks : frozenset of str
         The footnote marks on its numbers.
+    header_lines : tuple of int
+        The line of the file that each line of the header came from.
+    sheet : str
+        The name of its sheet, in a workbook.
     """
 
     source: str
@@ -83,6 +93,18 @@ class Region:
     stored: Mapping[Place, str] = field(default_factory=dict, compare=False)
     decimal_mark: str = field(default=".", compare=False)
     marks: frozenset[str] = field(default=frozenset(), compare=False)
+    header_lines: tuple[int, ...] = field(default=(), compare=False)
+    sheet: str = field(default="", compare=False)
+
+    def header_line(self, row: int) -> int:
+        """The line of the file that holds a row of the header. The last is row -1."""
+        return self.header_lines[row] if self.header_lines else 1
+
+    @property
+    def header_stacks(self) -> tuple[tuple[str, ...], ...]:
+        """The `stacks`, unless a caller has replaced the header, so that they no longer hold."""
+        is_replaced = tuple(map(joined, self.stacks)) != self.header
+        return tuple((heading,) for heading in self.header) if is_replaced else self.stacks
 
 
 @dataclass
@@ -98,12 +120,12 @@ class _Block:
 
 def find_regions(grid: Grid, source: str) -> list[Region]:
     """The tables of a grid, from the top down. There is at least one."""
-    blocks = _blocks(grid)
+    blocks = _blocks(with_sentences_whole(grid))
     if len(blocks) > MAX_TABLES:
         raise InputError(f"has more than the limit of {MAX_TABLES} tables")
     _move_captions_that_stand_below(blocks, is_table_caption)
     _move_captions_that_stand_below(blocks, SUBCAPTION.match)
-    return [_region(block, grid.separator, source) for block in blocks]
+    return [replace(_region(x, grid.separator, source), sheet=grid.sheet) for x in blocks]
 
 
 def joined(stack: Iterable[str]) -> str:
@@ -245,6 +267,7 @@ def _region(block: _Block, separator: str, source: str) -> Region:
         blanks=frozenset(place for place, line, at in places if _is_blank(line.at(at))),
         stored={place: line.stored[at] for place, line, at in places if at in line.stored},
         decimal_mark=mark,
+        header_lines=tuple(line.number for line in block.header),
         marks=frozenset(split_cell(cell)[2] for line in block.body for cell in line.filled) - {""},
     )
 

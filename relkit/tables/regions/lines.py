@@ -6,6 +6,7 @@ Text is a title, a header line, a subheading or a note. It may hold numbers all 
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, takewhile
 
 from relkit.tables.grid import CAPTION, SPACES, Grid, Line
@@ -18,6 +19,19 @@ _SCALE_OR_UNIT = re.compile(
     r"1\.0+e[-+][0-9]+|×? ?10\^[-+]?[0-9]+|[(\[].*[)\]]|%|(per |1?/)?(h|hours?|days?|years?)"
 )
 _MOST_LINES_OF_VALUES = 3
+
+
+def with_sentences_whole(grid: Grid) -> Grid:
+    """Undo the cutting at spaces of a title such as "EFFECT OF c ON MTTF" over labelled rows.
+
+    It may have as many words as the rows have cells, but "of" heads no column.
+    """
+    lines = list(grid.lines)
+    for at, (line, below) in enumerate(pairwise(grid.lines) if grid.separator == SPACES else ()):
+        has_link = any(cell.lower() in ("of", "on", "for", "versus", "vs") for cell in line.cells)
+        if has_link and not line.numbers and below.numbers and not is_number(below.filled[0]):
+            lines[at] = Line(line.number, (" ".join(line.cells),))
+    return replace(grid, lines=lines)
 
 
 def rows_of_numbers(grid: Grid) -> list[bool]:
