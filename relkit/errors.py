@@ -29,6 +29,10 @@ class InputError(ValueError):
     """A file, name or value cannot be used. The message names the place and the cause."""
 
 
+class BelowAccuracy(InputError):
+    """The solver knows too few digits of a value for it to be shown, or to be judged."""
+
+
 class Unsupported(AssertionError):
     """A notebook says something that its computation does not bear out."""
 

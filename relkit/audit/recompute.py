@@ -76,9 +76,14 @@ def _cell(
     parameters = column.settings(row_values, model)
     t = parameters.pop(TIME, None)
     model = model.with_parameters(**parameters)
-    if not model.exponential:
-        number = _as_far_as_known(number, column.scale, t)
-    true = _true_value(model, column, t, number)
+    if model.exponential:
+        true = _true_value(model, column, t, number)
+    else:
+        found = model._estimate(column.measure, None if t is None else float(t))
+        if found.unknown or math.isnan(found.value):
+            model.exact(column.measure, t=t)  # which says why there is no value
+        number = _as_far_as_known(number, column.scale, t, found.error)
+        true = float(found.rounded() if found.below_accuracy else found.value) / column.scale
     return Cell(
         row=place[0] + 1,
         column=place[1] + 1,
@@ -103,10 +108,11 @@ def _true_value(model: Model, column: Column, t: Fraction | None, number: Printe
     return model.exact(column.measure, t=t) / column.scale
 
 
-def _as_far_as_known(number: Printed, scale: Fraction, t: Fraction | None) -> Printed:
+def _as_far_as_known(number: Printed, scale: Fraction, t: Fraction | None, error: float) -> Printed:
     """`number`, to be compared only in the digits that a general-time solution can vouch for."""
     number = replace(number, compared=GENERAL_DIGITS)
-    while t is not None and number.unit * scale < GENERAL_UNIT_IN_TIME:
+    finest = max(2 * error, 0 if t is None else GENERAL_UNIT_IN_TIME)
+    while number.unit * scale < finest:
         number = replace(number, compared=number.compared - 1)
     return number
 

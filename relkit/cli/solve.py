@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from relkit import progress
 from relkit.cli.options import AsJson, Settings, Source, Variant, idle_shapes, model_of, pairs
-from relkit.cli.terminal import number, show_json, show_table, warn
+from relkit.cli.terminal import SIGNIFICANT_DIGITS, below_accuracy, show_json, show_table, warn
 from relkit.errors import InputError, located
 from relkit.model.expression import to_fraction
 from relkit.model.measures import TIME
 
 if TYPE_CHECKING:
+    from relkit.solve.accuracy import Estimate
     from relkit.solve.model import Model
 
 Measures = Annotated[
@@ -51,6 +52,7 @@ def solve(
       relkit solve dabas-rathee-sheoran -p distribution=gamma -p shape=2
     """
     from relkit.chapter.rerun import settings_of
+    from relkit.solve.accuracy import Estimate
 
     settings = pairs(parameter)
     texts = list(time or ())
@@ -64,36 +66,64 @@ def solve(
         if measures:
             long_run, curves, omissions = *_named(model, measures, times), []
         else:
-            long_run, curves, omissions = dict(model.solve()), *_usual_curves(model, times)
+            long_run, curves, omissions = _usual_values(model), *_usual_curves(model, times)
     rows = [
-        {TIME: t} | {name: values[at] for name, values in curves.items()}
+        {TIME: Estimate(t)} | {name: values[at] for name, values in curves.items()}
         for at, t in enumerate(times)
     ]
-    warn([*model.warnings(), *idle_shapes(model, settings), *omissions])
+    shown = [pair for each in (long_run, *rows) for pair in each.items()]
+    doubts = below_accuracy(name for name, each in shown if each.below_accuracy)
+    warn([*model.warnings(), *idle_shapes(model, settings), *omissions, *doubts])
     if as_json:
-        answer = {"parameters": settings_of(model, published), "measures": long_run}
-        return show_json(answer | {"times": rows} if rows else answer)
+        answer = {"parameters": settings_of(model, published), "measures": _known(long_run)}
+        return show_json(answer | {"times": list(map(_known, rows))} if rows else answer)
     if long_run:
-        show_table([["measure", "value"], *([name, number(x)] for name, x in long_run.items())])
+        show_table(
+            [
+                ["measure", "value"],
+                *([name, x.written(SIGNIFICANT_DIGITS)] for name, x in long_run.items()),
+            ]
+        )
     if long_run and curves:
         typer.echo()
     if curves:
-        show_table([list(rows[0]), *([number(value) for value in row.values()] for row in rows)])
+        show_table(
+            [
+                list(rows[0]),
+                *([x.written(SIGNIFICANT_DIGITS) for x in row.values()] for row in rows),
+            ]
+        )
+
+
+def _known(found: Mapping[str, Estimate]) -> dict[str, float]:
+    return {name: float(each.known_digits()) for name, each in found.items()}
+
+
+def _usual_values(model: Model) -> dict[str, Estimate]:
+    from relkit.solve.accuracy import Estimate
+
+    solved = model.solve()
+    doubtful = [name for name in model.measures if name in solved and not abs(solved[name]) > 0]
+    found = {name: x.each()[0] for name, x in model._estimates(doubtful, {}).items()}
+    return {
+        name: found[name] if name in found and found[name].below_accuracy else Estimate(value)
+        for name, value in solved.items()
+    }
 
 
 def _named(
     model: Model, names: Sequence[str], times: list[float]
-) -> tuple[dict[str, float], dict[str, list[float]]]:
+) -> tuple[dict[str, Estimate], dict[str, list[Estimate]]]:
     """The long-run value and the curve of each measure, as far as it has them."""
     measures = model.all_measures
     for name in names:
         measures.require(name, timed=bool(times))
-    lasting = model.evaluate([name for name in names if not measures.needs_time(name)], {})
+    lasting = model._estimates([name for name in names if not measures.needs_time(name)], {})
     changing = [name for name in names if times and measures.depends_on_time(name)]
-    return {name: float(x[0]) for name, x in lasting.items()}, _curves(model, changing, times)
+    return {name: x.each()[0] for name, x in lasting.items()}, _curves(model, changing, times)
 
 
-def _usual_curves(model: Model, times: list[float]) -> tuple[dict[str, list[float]], list[str]]:
+def _usual_curves(model: Model, times: list[float]) -> tuple[dict[str, list[Estimate]], list[str]]:
     """The curve of each measure that has one, and a warning for each that is left out."""
     measures = model.all_measures
     if not times:
@@ -109,5 +139,5 @@ def _usual_curves(model: Model, times: list[float]) -> tuple[dict[str, list[floa
     return curves, omissions
 
 
-def _curves(model: Model, names: Sequence[str], times: list[float]) -> dict[str, list[float]]:
-    return {name: x.tolist() for name, x in model.evaluate(names, {TIME: times}).items()}
+def _curves(model: Model, names: Sequence[str], times: list[float]) -> dict[str, list[Estimate]]:
+    return {name: x.each() for name, x in model._estimates(names, {TIME: times}).items()}

@@ -101,6 +101,12 @@ def sweep(
         check_count(math.prod(map(len, axes.values())))
         table = model.sweep(*(measures or ()), **axes)
     warn([*model.warnings(), *idle_shapes(model, settings | ranges)])
+    solved = table.drop(columns=list(axes))
+    is_doubtful = solved.isna() if model.exponential else solved.isna() | (solved == 0)
+    if TIME in axes:
+        is_doubtful = is_doubtful[table[TIME] > 0]
+    for name in solved.columns[is_doubtful.any()]:
+        warn([f"where {name} is 0 or blank, it may be undefined or below the solver's accuracy"])
     if out is None:
         table.to_csv(sys.stdout, index=False, lineterminator="\n")
         return

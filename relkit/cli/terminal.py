@@ -22,6 +22,14 @@ def number(value: float) -> str:
     return f"{value:.{SIGNIFICANT_DIGITS}g}"
 
 
+def below_accuracy(measures: Iterable[str]) -> list[str]:
+    """The warning for measures of which some values are below the solver's accuracy."""
+    return [
+        f"some values of {name} are below the solver's accuracy; only their known digits are given"
+        for name in dict.fromkeys(measures)
+    ]
+
+
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
     """The rows as lines. `sides` has < or > for each column, and its last is repeated."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

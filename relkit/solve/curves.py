@@ -2,7 +2,7 @@
 
 `Batch` is what all work in arrays shares: it gathers the quantities that the measures use, and has
 the chain followed once for them all. `Curves` adds what needs a model at one setting of its
-parameters: general times, derivatives and quadrature.
+parameters: general times, derivatives and quadrature. Its values are estimates, with their errors.
 """
 
 from abc import abstractmethod
@@ -18,7 +18,8 @@ from relkit.model.evaluation import Evaluation
 from relkit.model.expression import Node
 from relkit.model.measures import MEAN_TIMES, SURVIVAL, TIME, Quantity
 from relkit.model.spec import Spec
-from relkit.solve import differences, dual, quadrature, single
+from relkit.solve import accuracy, differences, dual, quadrature, single
+from relkit.solve.accuracy import Estimate
 from relkit.solve.columns import as_float
 from relkit.solve.graph import TooLarge
 from relkit.solve.network import Amounts, Network
@@ -112,30 +113,34 @@ class Curves(Batch):
 
     def in_long_run(self, quantity: Quantity) -> Any:
         """A mean time, which is the same at every time."""
-        return np.float64(single.rounded(self.network, [quantity.name])[0][quantity.name])
+        return single.estimates(self.network, [quantity.name])[0][quantity.name]
 
     def follow(self, quantities: Sequence[Quantity], absorbing: bool, averaged: bool) -> list[Any]:
         """The curve of each quantity, for any distribution and any time."""
         if not self.spec.exponential:
             return self._follow_general(quantities, absorbing, averaged)
         with suppress(FloatingPointError):
-            return super().follow(quantities, absorbing, averaged)
+            curves = super().follow(quantities, absorbing, averaged)
+            return [Estimate.of(curve, accuracy.IN_FLOATS_AT_A_TIME) for curve in curves]
         points = [
             single.Point(self.network, single.FRACTIONS, {TIME: Fraction(time)})
             for time in self.times
         ]
         ask = single.Point.average_of if averaged else single.Point.quantity
-        return [np.array([float(ask(point, each)) for point in points]) for each in quantities]
+        curves = [np.array([float(ask(point, each)) for point in points]) for each in quantities]
+        return [Estimate.of(curve, accuracy.IN_FLOATS) for curve in curves]
 
     def derivative(self, node: Node, parameter: str) -> Any:
         """The slope at each time: exact where the model allows, or else by differences."""
         slope = Node("call", ("derivative", node, Node("name", (parameter,))))
         if not self.measures.basis_of(slope).depends_on_time:
-            return np.float64(single.rounded_value(self.network, slope))
+            return single.estimate_of(self.network, slope)
         if self.spec.exponential:
             with suppress(TooLarge, single.NeedsQuadrature):
+                single.check_count(len(self.times))
                 times = progress.track(self.times.tolist(), "Differentiating")
-                return np.array([single.rounded_value(self.network, slope, t) for t in times])
+                found = [single.estimate_of(self.network, slope, t) for t in times]
+                return Estimate(*np.transpose([(each.value, each.error) for each in found]))
         return _Slopes(self, parameter, self.measures.basis_of(node).quantities).of_expression(node)
 
     def average_by_quadrature(self, node: Node) -> Any:
@@ -143,8 +148,8 @@ class Curves(Batch):
         error = QUADRATURE_ERROR if self.spec.exponential else GENERAL_QUADRATURE_ERROR
         quantities = self.measures.basis_of(node).quantities
 
-        def curve(times: np.ndarray) -> np.ndarray:
-            return np.broadcast_to(Curves(self.network, times, quantities).value(node), times.shape)
+        def curve(times: np.ndarray) -> Estimate:
+            return Estimate.of(Curves(self.network, times, quantities).value(node))
 
         return quadrature.averages(curve, self.times, error)
 
@@ -166,7 +171,7 @@ class Curves(Batch):
             found = transient.at_times(
                 self.spec, self.times, rewards, absorbing, averaged, relative=relative
             )
-        return list(found.T)
+        return list(map(Estimate, found.value.T, found.error.T))
 
 
 class _Slopes(Evaluation):
@@ -210,16 +215,19 @@ class _Slopes(Evaluation):
             return self._differenced(lambda curves: ask(curves, quantity))
         chance = ask(self._at(self.spec, self.times), quantity)
 
-        def less_a_constant(curves: Curves) -> np.ndarray:
-            return np.where(
-                chance > 1 / 2, -ask(curves, _OPPOSITES[quantity]), ask(curves, quantity)
+        def less_a_constant(curves: Curves) -> Estimate:
+            itself, opposite = ask(curves, quantity), ask(curves, _OPPOSITES[quantity])
+            return Estimate(
+                np.where(chance.value > 1 / 2, -opposite.value, itself.value),
+                np.where(chance.value > 1 / 2, opposite.error, itself.error),
             )
 
         return dual.Dual(chance, self._differenced(less_a_constant).slope)
 
     def _differenced(self, ask: Callable[[Curves], Any]) -> dual.Dual:
-        def curve(spec: Spec = self.spec, times: np.ndarray = self.times) -> np.ndarray:
-            return np.broadcast_to(ask(self._at(spec, times)), times.shape)
+        def curve(spec: Spec = self.spec, times: np.ndarray = self.times) -> Estimate:
+            found = Estimate.of(ask(self._at(spec, times)))
+            return Estimate(*np.broadcast_arrays(found.value, found.error, times)[:2])
 
         if self.parameter != TIME:
             slope = differences.slope_in_parameter(self.spec, self.parameter, curve)
@@ -236,10 +244,10 @@ class _Slopes(Evaluation):
         return self._nearby[key]
 
 
-def at_times(network: Network, names: Sequence[str], times: np.ndarray) -> dict[str, Any]:
+def at_times(network: Network, names: Sequence[str], times: np.ndarray) -> dict[str, Estimate]:
     """Each measure at each time. It is nan where its own formula is 0/0."""
     if not names:
         return {}
     curves = Curves(network, times, network.spec.all_measures.quantities(names))
     with np.errstate(all="ignore"):
-        return curves.of(names)
+        return {name: Estimate.of(found) for name, found in curves.of(names).items()}

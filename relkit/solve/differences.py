@@ -15,6 +15,7 @@ import numpy as np
 
 from relkit.errors import InputError
 from relkit.model.spec import Spec
+from relkit.solve.accuracy import Estimate
 
 #: The relative error that is promised.
 ACCURACY = 1e-6
@@ -22,8 +23,6 @@ ACCURACY = 1e-6
 AMPLE = 1e-8
 #: It stops too once the error no longer falls, and is this many times below the promise.
 MARGIN = 5
-#: A slope near zero whose error is this share of it is given as 0.
-NO_DIGITS = 0.01
 #: A gap between the two sides' slopes is a corner if it is this many times its own error.
 CLEAR_CORNER = 100
 #: A change of this share of a value may be no more than the solver's noise.
@@ -36,7 +35,7 @@ MOST_STEPS = 24
 MOST_ORDERS = 5
 
 
-def slope_in_parameter(spec: Spec, parameter: str, measure: Callable[[Spec], Any]) -> np.ndarray:
+def slope_in_parameter(spec: Spec, parameter: str, measure: Callable[[Spec], Any]) -> Estimate:
     """The slope of ``measure(spec)``, a number or an array, in one parameter.
 
     At an end of the parameter's range, the slope is that on the side where the model is valid.
@@ -62,24 +61,26 @@ def slope_in_parameter(spec: Spec, parameter: str, measure: Callable[[Spec], Any
 
 
 def slope_in_time(
-    times: np.ndarray, shortest_stay: float, curve: Callable[[np.ndarray], np.ndarray]
-) -> np.ndarray:
+    times: np.ndarray, shortest_stay: float, curve: Callable[[np.ndarray], Estimate]
+) -> Estimate:
     """The slope of a curve at each time.
 
     A time moves both ways by a share of itself. From 0 it can only move forwards, by a share of
     the model's shortest mean stay.
     """
     later = times > 0
-    found = np.zeros(len(times))
+    found = Estimate(np.zeros(len(times)), np.zeros(len(times)))
     for scales, central in (times, True), (np.where(later, 0, shortest_stay), False):
         if (moving := scales > 0).any():
             moved = partial(_moved_in_time, curve, times, scales)
-            found[moving] = slope(moved, FIRST_STEP, central)[moving] / scales[moving]
+            per_share = slope(moved, FIRST_STEP, central)
+            found.value[moving] = per_share.value[moving] / scales[moving]
+            found.error[moving] = per_share.error[moving] / scales[moving]
     return found
 
 
-def slope(function: Callable[[Fraction], Any], step: Fraction, central: bool = True) -> np.ndarray:
-    """The slope at 0 of a function whose value is a number or an array.
+def slope(function: Callable[[Fraction], Any], step: Fraction, central: bool = True) -> Estimate:
+    """The slope at 0 of a function whose value is a number, an array or an estimate of one.
 
     Parameters
     ----------
@@ -92,7 +93,7 @@ def slope(function: Callable[[Fraction], Any], step: Fraction, central: bool = T
 
     Returns
     -------
-    numpy.ndarray
+    Estimate
         The slope. It is nan where the function is not finite at 0.
 
     Raises
@@ -102,7 +103,7 @@ def slope(function: Callable[[Fraction], Any], step: Fraction, central: bool = T
 
     Examples
     --------
-    >>> round(float(slope(lambda x: np.exp(3 * float(x)), Fraction(1, 16))), 9)
+    >>> round(float(slope(lambda x: np.exp(3 * float(x)), Fraction(1, 16)).value), 9)
     3.0
     """
     with np.errstate(all="ignore"):
@@ -122,12 +123,17 @@ def slope(function: Callable[[Fraction], Any], step: Fraction, central: bool = T
                 "or have a corner, as it can where t is a multiple of a fixed time; "
                 "ask a little to one side."
             )
-        return np.where(error > NO_DIGITS * abs(best), 0.0, best)
+        # Where the values are noise, no step is small enough, and the first says all that is known.
+        error = np.where(quotients.unknown, abs(best) + abs(quotients.over(step)), error)
+        error = np.where(quotients.undefined, 0.0, error) + quotients.inherited
+        # A function that gives the very same digits at other steps does not depend on the step.
+        constant = (quotients.over(step) == 0) & (best == 0) & ~quotients.unknown
+        return Estimate(best, np.where(constant, 0.0, error))
 
 
 def _moved_in_time(
-    curve: Callable[[np.ndarray], np.ndarray], times: np.ndarray, scales: np.ndarray, step: Fraction
-) -> np.ndarray:
+    curve: Callable[[np.ndarray], Estimate], times: np.ndarray, scales: np.ndarray, step: Fraction
+) -> Estimate:
     return curve(times + float(step) * scales)
 
 
@@ -135,8 +141,11 @@ class _Quotients:
     """The difference quotients of one function at 0."""
 
     def __init__(self, function: Callable[[Fraction], Any], first_step: Fraction) -> None:
-        self.function = cache(function)
-        self.centre = self.function(Fraction(0))
+        self.function = cache(lambda step: Estimate.of(function(step)))
+        at_zero = self.function(Fraction(0))
+        self.centre, self.unknown = at_zero.value, at_zero.below_accuracy
+        # The error that the slope takes over from the function's values.
+        self.inherited = at_zero.error / abs(float(first_step))
         size = abs(np.asarray(self.centre, dtype=float))
         self.undefined = ~np.isfinite(size)
         self.noise = NOISE * size / abs(float(first_step))
@@ -144,11 +153,12 @@ class _Quotients:
         self.rounding = np.spacing(size) if isinstance(self.centre, float | np.ndarray) else 0.0
 
     def over(self, step: Fraction) -> np.ndarray:
-        return np.asarray(self.function(step) - self.centre, dtype=float) / float(step)
+        return np.asarray(self.function(step).value - self.centre, dtype=float) / float(step)
 
     def confirm(self, best: np.ndarray, error: np.ndarray) -> np.ndarray:
-        """Whether each slope keeps the promise, or is not defined."""
-        return self.undefined | (error <= ACCURACY * abs(best) + self.noise)
+        """Whether each slope keeps the promise, is not defined, or is lost in the errors."""
+        allowed = ACCURACY * abs(best) + np.maximum(self.noise, self.inherited)
+        return self.undefined | self.unknown | (error <= allowed)
 
     def limit(self, step: Fraction, central: bool) -> tuple[np.ndarray, np.ndarray]:
         """The best entry of Richardson's table, and its error, which is infinite at a corner.

@@ -47,37 +47,29 @@ def reachable(after: dict[int, list[int]], start: int) -> set[int]:
 def classes(arcs: Arcs, start: int) -> tuple[frozenset[int], tuple[frozenset[int], ...]]:
     """Split the states reachable from `start` into the transient ones and the closed classes."""
     after = successors(arcs)
-    before = successors((target, source) for source, target in arcs)
-    order = _finishing_order(after, start)
-    unplaced = set(order)
-    closed = []
-    for root in reversed(order):  # Kosaraju's second pass
-        if root not in unplaced:
-            continue
-        unplaced.remove(root)
-        members = [root]
-        for state in members:
-            found = unplaced.intersection(before.get(state, ()))
-            unplaced -= found
-            members.extend(found)
-        group = frozenset(members)
-        if all(group.issuperset(after.get(state, ())) for state in group):
-            closed.append(group)
-    return frozenset(order).difference(*closed), tuple(closed)
+    reached = reachable(after, start)
+    before = successors((target, source) for source, target in arcs if source in reached)
+    returning = reachable(before, start)
+    # Most chains can return to the start from every state that has a way out. Those need no more
+    # than this, and are spared the import of SciPy, which takes longer than the rest of a solve.
+    if after.keys().isdisjoint(reached - returning):
+        groups = [{state} for state in reached - returning] or [returning]
+    else:
+        groups = _strong_components(arcs, reached)
+    closed = [each for each in groups if all(each.issuperset(after.get(i, ())) for i in each)]
+    return frozenset(reached.difference(*closed)), tuple(map(frozenset, sorted(closed, key=min)))
 
 
-def _finishing_order(after: dict[int, list[int]], start: int) -> list[int]:
-    order, seen = [], {start}
-    stack = [(start, iter(after.get(start, ())))]
-    while stack:
-        for target in stack[-1][1]:
-            if target not in seen:
-                seen.add(target)
-                stack.append((target, iter(after.get(target, ()))))
-                break
-        else:
-            order.append(stack.pop()[0])
-    return order
+def _strong_components(arcs: Arcs, states: set[int]) -> list[set[int]]:
+    from scipy.sparse import csgraph, csr_array
+
+    size = 1 + max(map(max, arcs))
+    graph = csr_array(([1] * len(arcs), tuple(zip(*arcs, strict=True))), shape=(size, size))
+    labels = csgraph.connected_components(graph, connection="strong")[1]
+    groups: dict[int, set[int]] = {}
+    for state in states:
+        groups.setdefault(labels[state], set()).add(state)
+    return list(groups.values())
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from relkit.doors import Displayed
 from relkit.errors import InputError, located, quote
 from relkit.model.expression import plain_number, to_fraction
@@ -22,6 +24,7 @@ from relkit.model.measures import CHANCES, TIME
 from relkit.model.prism import to_prism
 from relkit.model.spec import Spec, read_spec
 from relkit.solve import single, sweep
+from relkit.solve.accuracy import Estimate
 from relkit.solve.columns import Columns, grid, paired
 from relkit.solve.network import Network
 from relkit.solve.optimize import Optimum, optimize
@@ -68,7 +71,7 @@ class Solution(Mapping[str, Any], Displayed):
     def _mtbf(self) -> Fraction | float:
         if isinstance(self.measures["availability"], Fraction):
             return self.model.exact("mtbf")
-        return float(single.rounded(self.model._network, ["mtbf"])[0]["mtbf"])
+        return float(single.estimates(self.model._network, ["mtbf"])[0]["mtbf"].value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.measures)
@@ -100,13 +103,19 @@ class Model(Spec, Displayed):
         -------
         Solution
             A mapping from measure to value. The MTSF is ``math.inf`` if failure may never come.
+            A measure of your own is nan if it is below the solver's accuracy.
         """
-        solver = single.exact if exact else single.rounded
-        measures, shares = solver(self._network, self.measure_names, list(self.states))
+        network, names, states = self._network, self.measure_names, list(self.states)
+        if exact and self.exponential:
+            measures, shares = single.exact(network, names, states)
+            self._defined(measures)
+        else:
+            found, shares = single.estimates(network, names, states)
+            found = {name: single.refined(network, name, each) for name, each in found.items()}
+            self._defined({name: x.value for name, x in found.items() if not x.unknown})
+            measures = {name: float(each.known_digits()) for name, each in found.items()}
         values = {name: x if exact else float(x) for name, x in self.values.items()}
-        return Solution(
-            model=self, measures=self._defined(measures), parameters=values, probabilities=shares
-        )
+        return Solution(model=self, measures=measures, parameters=values, probabilities=shares)
 
     def exact(self, measure: str, t: object = None) -> Fraction | float:
         """One measure, free of rounding.
@@ -123,6 +132,11 @@ class Model(Spec, Displayed):
             The exact value; at a time, its first 40 digits. It is a float if it is infinite, if
             some time is not exponential, or if it integrates a product of things that change.
 
+        Raises
+        ------
+        InputError
+            If it is a float, and is below the solver's accuracy.
+
         Examples
         --------
         >>> model.exact("unreliability", t=10)  # doctest: +SKIP
@@ -132,9 +146,17 @@ class Model(Spec, Displayed):
             with located(TIME):
                 if (time := to_fraction(t)) < 0:
                     raise InputError(f"must not be negative, but is {plain_number(time)}")
-            if self.all_measures.depends_on_time(measure):
-                return self._defined({measure: self._exact_at(measure, time)})[measure]
-        return self._defined(single.exact(self._network, [measure])[0])[measure]
+        timed = t is not None and self.all_measures.depends_on_time(measure)
+        if self.exponential and not timed:
+            return self._defined(single.exact(self._network, [measure])[0])[measure]
+        if self.exponential:
+            with suppress(single.NeedsQuadrature):
+                value = single.exact_at(self._network, measure, time)
+                return self._defined({measure: value})[measure]
+        found = self._estimate(measure, float(time) if timed else None)
+        if found.unknown:
+            raise found.refusal(f"{measure} at t = {plain_number(time)}" if timed else measure)
+        return self._defined({measure: float(found.rounded())})[measure]
 
     def evaluate(self, measures: str | Iterable[str], points: Mapping[str, Any]) -> Columns:
         """Measures at paired points, as plain arrays.
@@ -149,12 +171,12 @@ class Model(Spec, Displayed):
         Returns
         -------
         dict of str to numpy.ndarray
-            Each measure at each point. It is nan where the measure's own formula is 0/0.
+            Each measure at each point. A value with fewer than ten known digits is rounded to
+            those, so a tiny R(t) with general times is 0. It is nan where hardly a digit is
+            known, as for a ratio of such values, and where the measure's own formula is 0/0.
         """
-        names = [measures] if isinstance(measures, str) else list(measures)
-        for name in names:
-            self.all_measures.require(name, timed=TIME in points)
-        return sweep.evaluate(self._network, names, *paired(self, points))
+        found = self._estimates([measures] if isinstance(measures, str) else measures, points)
+        return {name: each.known_digits() for name, each in found.items()}
 
     def at(self, points: Mapping[str, Any] | pd.DataFrame, /, *measures: str) -> pd.DataFrame:
         """Measures at paired points, as a table.
@@ -321,11 +343,16 @@ class Model(Spec, Displayed):
         found = self.evaluate(measures or usual, columns)
         return pd.DataFrame(columns | found, index=index, copy=False)
 
-    def _exact_at(self, measure: str, time: Fraction) -> Fraction | float:
-        if self.exponential:
-            with suppress(single.NeedsQuadrature):
-                return single.exact_at(self._network, measure, time)
-        return float(self.evaluate(measure, {TIME: float(time)})[measure][0])
+    def _estimates(self, measures: Iterable[str], points: Mapping[str, Any]) -> dict[str, Estimate]:
+        """As `evaluate`, but with each value as it was found, and its error."""
+        names = list(measures)
+        for name in names:
+            self.all_measures.require(name, timed=TIME in points)
+        return sweep.evaluate(self._network, names, *paired(self, points))
+
+    def _estimate(self, measure: str, time: float | None) -> Estimate:
+        found = self._estimates([measure], {} if time is None else {TIME: time})[measure]
+        return Estimate(found.value.item(), float(np.max(found.error)))
 
     def _defined(self, measures: dict[str, Any]) -> dict[str, Any]:
         for name, value in measures.items():

@@ -3,6 +3,9 @@
 A search that only climbs stops on the first peak that it finds. So the whole range is scanned
 first, evenly and by equal ratios, and every peak of the scan is then climbed: by Brent's method for
 one parameter, and by L-BFGS-B for more. A peak narrower than the scan's spacing can be missed.
+
+A value below the solver's accuracy is never a best value. A peak that loses half its height within
+a tiny step to either side is a pole, where the measure is unbounded.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -12,10 +15,11 @@ from typing import Any
 import numpy as np
 
 from relkit import progress
-from relkit.errors import InputError, located, quote, unknown
+from relkit.errors import BelowAccuracy, InputError, located, quote, unknown
 from relkit.model.expression import plain_number, to_fraction
 from relkit.model.measures import TIME
 from relkit.solve import sweep
+from relkit.solve.accuracy import Estimate
 from relkit.solve.columns import Columns, paired
 from relkit.solve.network import Network
 
@@ -33,6 +37,8 @@ GENERAL_TIE = 1e-9
 CLEAR_SHARE = 1e-6
 #: The climb stops within this share of the width that it searches.
 CLIMB_TOLERANCE = 1e-9
+#: The tiny step that tells a pole from a peak, as a share of the scan's spacing.
+POLE_STEP = 1e-5
 
 Range = tuple[float, float]
 #: Given points as rows, returns what is to be made highest. It is -inf where there is no value.
@@ -56,6 +62,8 @@ class Optimum(Mapping[str, float]):
     minimized : bool
     flat : bool
         Whether the measure is the same throughout, so that any other point would do as well.
+    unbounded : bool
+        Whether the point is a pole. The value is then infinite.
     """
 
     measure: str
@@ -64,6 +72,7 @@ class Optimum(Mapping[str, float]):
     at_end: dict[str, str]
     minimized: bool
     flat: bool
+    unbounded: bool = False
 
     def __getitem__(self, name: str) -> float:
         return self.value if name == self.measure else self.parameters[name]
@@ -82,6 +91,9 @@ class Optimum(Mapping[str, float]):
     @property
     def notes(self) -> list[str]:
         """Sentences on why this may be no true optimum. There are none if it is one."""
+        if self.unbounded:
+            place = ", ".join(f"{name} = {value:.6g}" for name, value in self.parameters.items())
+            return [f"{self.measure} is unbounded at {place}, so it has no best value."]
         if self.flat:
             return [f"{self.measure} does not change with {' or '.join(self.parameters)} here."]
         return [
@@ -99,15 +111,22 @@ def optimize(
     spec.all_measures.require(measure, timed=TIME in settings)
     sign = -1 if minimize else 1
 
-    def score(points: np.ndarray) -> np.ndarray:
+    def estimate(points: np.ndarray) -> Estimate:
         columns = dict(zip(ranges, points.T, strict=True))
-        values = sweep.evaluate(network, [measure], *paired(spec, fixed | columns))[measure]
-        return np.where(np.isnan(values), -np.inf, sign * values)
+        return sweep.evaluate(network, [measure], *paired(spec, fixed | columns))[measure]
+
+    def score_of(found: Estimate) -> np.ndarray:
+        return np.where(np.isnan(found.value) | found.below_accuracy, -np.inf, sign * found.value)
+
+    def score(points: np.ndarray) -> np.ndarray:
+        return score_of(estimate(points))
 
     quick = spec.exponential and "derivative" not in spec.all_measures.basis(measure).operators
     axes = [_scan(*ends, (SCAN if quick else SLOW_SCAN)[len(ranges)]) for ends in ranges.values()]
     points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    scores = score(points.reshape(-1, len(axes))).reshape(points.shape[:-1])
+    scanned = estimate(points.reshape(-1, len(axes)))
+    scores = score_of(scanned).reshape(points.shape[:-1])
+    _require_known_best(measure, scanned, sign, scores.max())
     if scores.max() == -np.inf:
         raise InputError(f"{measure} has no finite value anywhere in the range")
     tie = _tie(scores, TIE if spec.exponential else GENERAL_TIE)
@@ -117,11 +136,14 @@ def optimize(
         peaks = progress.track(_peaks(scores, tie), "Climbing each peak")
         climbed = np.array([best, *(_climb(score, axes, peak, scores) for peak in peaks)])
         best = climbed[score(climbed).argmax()]
+        if measure in spec.measures and (pole := _pole_near(score, axes, best, scores)):
+            place = dict(zip(ranges, pole, strict=True))
+            return Optimum(measure, sign * np.inf, place, {}, minimize, flat=False, unbounded=True)
     best = _to_an_end_if_as_good(score, best, list(ranges.values()), tie)
     parameters = dict(zip(ranges, best.tolist(), strict=True))
     return Optimum(
         measure=measure,
-        value=sign * float(score(best[None])[0]),
+        value=estimate(best[None]).rounded().item(),
         parameters=parameters,
         at_end={
             name: "lower" if value == ranges[name][0] else "upper"
@@ -131,6 +153,46 @@ def optimize(
         minimized=minimize,
         flat=flat,
     )
+
+
+def _require_known_best(measure: str, scanned: Estimate, sign: int, best_known: float) -> None:
+    """Refuse if a value that is below the solver's accuracy could be the best."""
+    unknown_digits = np.broadcast_to(scanned.below_accuracy, scanned.value.shape)
+    with np.errstate(invalid="ignore"):
+        at_most = (sign * scanned.value + scanned.error)[unknown_digits]
+    if np.any(~(at_most < best_known)):
+        raise BelowAccuracy(
+            f"{measure} is below the solver's accuracy in part of the range, and its best value "
+            "may lie there; narrow the range"
+        )
+
+
+def _pole_near(
+    score: Score, axes: list[np.ndarray], best: np.ndarray, scores: np.ndarray
+) -> list[float]:
+    """The place of a pole within a step of the scan from `best`, or nothing if there is none."""
+    from scipy.optimize import minimize_scalar
+
+    usual = np.median(scores[np.isfinite(scores)])
+    for along, axis in zip(np.eye(len(axes)), axes, strict=True):
+        above = min(np.searchsorted(axis, best @ along, side="right"), len(axis) - 1)
+        spacing = axis[above] - axis[max(above - 2, 0)]
+
+        def moved(steps: float, along: Any = along, axis: Any = axis, by: float = spacing) -> Any:
+            return best + along * (
+                np.clip(best @ along + steps * by, *axis[[0, -1]]) - best @ along
+            )
+
+        def height(steps: float, moved: Any = moved) -> float:
+            return float(np.nan_to_num(score(moved(steps)[None])[0] - usual))
+
+        top = 0.0
+        if len(axes) > 1:  # a climb in several parameters stops short of a ridge of poles
+            options = {"xatol": CLIMB_TOLERANCE}
+            top = minimize_scalar(lambda x, f=height: -f(x), bounds=(-1, 1), options=options).x
+        if 0 < height(top) > 2 * max(height(top - POLE_STEP), height(top + POLE_STEP)):
+            return [float(f"{value:.7g}") for value in moved(top)]
+    return []
 
 
 def _ranges(network: Network, settings: Mapping[str, Any]) -> tuple[dict[str, Range], Columns]:

@@ -1,7 +1,7 @@
 """Solve a model at a single point: its own parameters, and one time or the long run.
 
-A single point can afford better numbers than floats. `rounded` works in long decimals, or in floats
-if the states are many, and rounds once at the end. `exact` works in fractions. Both take a
+A single point can afford better numbers than floats. `estimates` works in long decimals, or in
+floats if the states are many, and rounds once at the end. `exact` works in fractions. Both take a
 derivative with dual numbers if the times are exponential, and else by differences.
 """
 
@@ -22,7 +22,8 @@ from relkit.model.evaluation import Evaluation
 from relkit.model.expression import Node
 from relkit.model.measures import MEAN_TIMES, SURVIVAL, TIME, Quantity
 from relkit.model.spec import Spec
-from relkit.solve import differences, dual
+from relkit.solve import accuracy, differences, dual
+from relkit.solve.accuracy import Estimate
 from relkit.solve.elimination import Number, Rates, balance, balance_floats, total
 from relkit.solve.graph import TooLarge
 from relkit.solve.long_run import LongRun, Regenerative
@@ -38,6 +39,8 @@ _EXACT_STEP_OVERHEAD = 5000
 _EXACT_STEP_GROWTH = 1.4
 #: The most steps of an elimination in dual decimals. Past it, differences take over.
 MAX_DUAL_STEPS = 300_000
+#: The most points of one job that are solved one at a time, at a millisecond or more each.
+MAX_SINGLE_POINTS = 200_000
 #: The significant digits of an exact value at a time.
 DIGITS_AT_A_TIME = 40
 
@@ -67,12 +70,15 @@ class Arithmetic:
         Turns the first type into the second.
     balance
         The elimination.
+    error
+        The relative error of what the elimination gives.
     """
 
     for_chain: Callable[[Fraction], Number]
     for_formulas: Callable[[Fraction], Number]
     from_chain: Callable[[Number], Number]
     balance: Callable[[Rates, int], dict[int, Number]]
+    error: float = 0.0
 
 
 class Point(Evaluation):
@@ -124,13 +130,17 @@ class Point(Evaluation):
         raise NeedsQuadrature("only a sum of measures times constants can be integrated exactly")
 
     def derivative(self, node: Node, parameter: str) -> Number:
-        """The slope of an expression: by dual numbers where they can go, or else differences."""
+        """The slope of an expression."""
+        return self.slope(node, parameter).value
+
+    def slope(self, node: Node, parameter: str) -> Estimate:
+        """A slope and its error: by dual numbers where they can go, or else by differences."""
         if self.arithmetic is FRACTIONS:
-            return self._by_duals(node, parameter, FRACTIONS)
+            return Estimate(self._by_duals(node, parameter, FRACTIONS))
         if self.network.spec.exponential:
             try:
                 with decimal.localcontext(_WIDE, prec=_DIGITS_FOR_SLOPES):
-                    return self._by_duals(node, parameter, _DUAL_DECIMALS)
+                    return Estimate(self._by_duals(node, parameter, _DUAL_DECIMALS))
             except TooLarge:
                 if self.given:
                     raise
@@ -138,7 +148,8 @@ class Point(Evaluation):
         def measure(spec: Spec) -> Decimal:
             return Point(Network(spec), self.arithmetic).value(node)
 
-        return Decimal(float(differences.slope_in_parameter(self.network.spec, parameter, measure)))
+        found = differences.slope_in_parameter(self.network.spec, parameter, measure)
+        return Estimate(Decimal(float(found.value)), float(found.error))
 
     def _by_duals(self, node: Node, parameter: str, arithmetic: Arithmetic) -> Number:
         level = 1 + max(map(dual.level_of, self.given.values()), default=-1)
@@ -172,28 +183,78 @@ class Point(Evaluation):
         return dual.converted(value, self.number)
 
 
-def rounded(network: Network, names: Sequence[str], states: Sequence[str] = ()) -> Answer:
-    """The long-run measures, and the probabilities of some states, as floats."""
+class _WithErrors(Evaluation):
+    """The measures of a `Point` in long decimals, as estimates."""
 
-    def answer(point: Point) -> Answer:
-        measures = {name: _to_float(name, x) for name, x in point.of(names).items()}
+    def __init__(self, point: Point) -> None:
+        super().__init__(point.measures, point.values, point.number)
+        self.point = point
+        general = not point.network.spec.exponential
+        self.error = accuracy.WITH_GENERAL_TIMES if general else point.arithmetic.error
+
+    def quantity(self, quantity: Quantity) -> Estimate:
+        return Estimate.of(self.point.quantity(quantity), self.error)
+
+    def average_of(self, quantity: Quantity) -> Estimate:
+        return Estimate.of(self.point.average_of(quantity), self.error)
+
+    def average_by_quadrature(self, node: Node) -> Number:
+        return self.point.average_by_quadrature(node)
+
+    def derivative(self, node: Node, parameter: str) -> Estimate:
+        return self.point.slope(node, parameter)
+
+    def in_floats(self, node: Node) -> Estimate:
+        found = Estimate.of(self.value(node))
+        name = node.args[0] if node.op == "name" else "the measure"
+        return Estimate(np.float64(_to_float(name, found.value)), np.float64(found.error))
+
+
+def check_count(count: int) -> None:
+    """Refuse a job of too many single points."""
+    if count > MAX_SINGLE_POINTS:
+        raise InputError(
+            "with general times or a derivative each point is solved by itself, and the limit is "
+            f"{MAX_SINGLE_POINTS:,} points"
+        )
+
+
+def estimates(
+    network: Network, names: Sequence[str], states: Sequence[str] = ()
+) -> tuple[dict[str, Estimate], dict[str, float]]:
+    """The long-run measures as floats with their errors, and the probabilities of some states."""
+
+    def answer(point: Point) -> tuple[dict[str, Estimate], dict[str, float]]:
+        with_errors = _WithErrors(point)
+        with_errors.of(names)
+        measures = {name: with_errors.in_floats(Node("name", (name,))) for name in names}
         return measures, {x: float(point.quantity(Quantity("time_in", (x,)))) for x in states}
 
     return _in_enough_range(network, {}, answer)
 
 
-def rounded_value(network: Network, node: Node, time: float | None = None) -> float:
+def estimate_of(network: Network, node: Node, time: float | None = None) -> Estimate:
     """An expression in the long run or, if the model's times are exponential, at a time."""
     given = {} if time is None else {TIME: Fraction(str(time))}
-    return _in_enough_range(
-        network, given, lambda point: _to_float("the measure", point.value(node))
-    )
+    return _in_enough_range(network, given, lambda point: _WithErrors(point).in_floats(node))
+
+
+def refined(network: Network, name: str, found: Estimate, time: float | None = None) -> Estimate:
+    """A measure whose formula has lost digits, solved again exactly if the model allows that."""
+    if not (network.spec.exponential and found.error_above(accuracy.ALL_DIGITS)):
+        return found
+    timed = time is not None and network.spec.all_measures.depends_on_time(name)
+    with suppress(InputError, OverflowError):
+        if not timed:
+            return Estimate(np.float64(exact(network, [name])[0][name]))
+        better = estimate_of(network, Node("name", (name,)), time)
+        # Digits that cancel to the last of fifty are taken to be equal, as they are at t = 0.
+        return better if better.value else Estimate(better.value)
+    return found
 
 
 def exact(network: Network, names: Sequence[str], states: Sequence[str] = ()) -> Answer:
-    """Solve the long run in fractions. A measure whose formula meets an infinity is a float."""
-    if not network.spec.exponential:
-        return rounded(network, names, states)
+    """Solve an exponential model in fractions. A formula that meets an infinity gives a float."""
     _check_exact_size(network)
     point = Point(network, FRACTIONS)
 
@@ -201,7 +262,7 @@ def exact(network: Network, names: Sequence[str], states: Sequence[str] = ()) ->
         try:
             return point.of([name])[name]
         except (ZeroDivisionError, OverflowError):
-            return rounded(network, [name])[0][name]
+            return _at_an_infinity(network, name)
 
     shares = {state: point.quantity(Quantity("time_in", (state,))) for state in states}
     return {name: measure(name) for name in names}, shares
@@ -218,11 +279,21 @@ def exact_at(network: Network, name: str, time: Fraction) -> Fraction | float:
     try:
         value = Point(network, FRACTIONS, {TIME: time}).of([name])[name]
     except (ZeroDivisionError, OverflowError):
-        return rounded_value(network, Node("name", (name,)), float(time))
+        return _at_an_infinity(network, name, float(time))
     if isinstance(value, float):
         return value
     with decimal.localcontext(_WIDE, prec=DIGITS_AT_A_TIME):
         return Fraction(_decimal(value))
+
+
+def _at_an_infinity(network: Network, name: str, time: float | None = None) -> float:
+    """A measure whose formula divides by zero. It is nan if decimals miss that zero by rounding."""
+    found = estimate_of(network, Node("name", (name,)), time)
+    return (
+        math.nan
+        if found.value and math.isfinite(found.value) and found.below_accuracy
+        else float(found.value)
+    )
 
 
 def _in_enough_range(
@@ -299,6 +370,7 @@ def _floats(kind: type) -> Arithmetic:
         for_formulas=_decimal,
         from_chain=lambda value: Decimal(str(value)),
         balance=partial(balance_floats, kind=kind),
+        error=accuracy.IN_FLOATS,
     )
 
 
@@ -308,6 +380,7 @@ def _decimals(**options: int) -> Arithmetic:
         for_formulas=_decimal,
         from_chain=Decimal,
         balance=partial(balance, one=Decimal(1), **options),  # type: ignore[arg-type]
+        error=accuracy.IN_DECIMALS,
     )
 
 

@@ -3,7 +3,8 @@
 Points go through in batches that fit the processor's cache. Points at which the same rates are
 zero have the same chain, and go together. A batch in which anything is amiss (a bad value, an
 overflow, an underflow) is halved until the points at fault are found. Those are solved singly,
-which either succeeds in wider arithmetic or says what is wrong.
+which either succeeds in wider arithmetic or says what is wrong. So are the points at which a
+measure's own formula has lost its digits, if they are few.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +18,8 @@ from relkit.errors import located
 from relkit.model.expression import MAX_MAGNITUDE, Node, plain_number
 from relkit.model.measures import TIME, Quantity
 from relkit.model.validation import BRANCH_TOLERANCE
-from relkit.solve import curves, single
+from relkit.solve import accuracy, curves, single
+from relkit.solve.accuracy import Estimate
 from relkit.solve.columns import ColumnArithmetic, Columns, as_float
 from relkit.solve.elimination import balance
 from relkit.solve.graph import TooLarge
@@ -32,6 +34,10 @@ MAX_FLOATS = 2**23
 #: Freeing one block of this many floats tells the C allocator to keep memory between batches.
 #: Otherwise it returns the pages after each, and fetching them again costs more than the sums.
 _ALLOCATOR_HINT = 3_000_000
+#: The most points that are solved again for their lost digits, and those times the states squared.
+MOST_REFINED, MOST_REFINING_WORK = 2500, 100_000
+#: While points are solved, a measure's errors lie beside its values, under its name and this.
+_ERROR = " error"
 
 
 class _Together(curves.Batch):
@@ -40,6 +46,19 @@ class _Together(curves.Batch):
     def __init__(self, run: LongRun, values: Mapping[str, Any], names: Sequence[str]) -> None:
         super().__init__(run.network, values, run.spec.all_measures.quantities(names))
         self.run, self.amounts = run, run.amounts
+        self.has_formulas = any(name in run.spec.measures for name in names)
+
+    def quantity(self, quantity: Quantity) -> Any:
+        return self._for_formulas(super().quantity(quantity))
+
+    def average_of(self, quantity: Quantity) -> Any:
+        return self._for_formulas(super().average_of(quantity))
+
+    def _for_formulas(self, value: np.ndarray) -> Any:
+        """A quantity keeps its digits, so only a formula that may lose them needs its error."""
+        error = accuracy.IN_FLOATS_AT_A_TIME if TIME in self.values else accuracy.IN_FLOATS
+        with np.errstate(under="ignore"):
+            return Estimate.of(value, error) if self.has_formulas else value
 
     def in_long_run(self, quantity: Quantity) -> Any:
         with np.errstate(all="raise"):
@@ -49,20 +68,41 @@ class _Together(curves.Batch):
         raise single.NeedsQuadrature
 
 
-def evaluate(network: Network, names: Sequence[str], columns: Columns, count: int) -> Columns:
-    """Return each named measure at each of `count` points."""
-    found = {name: np.empty(count) for name in names}
+def evaluate(
+    network: Network, names: Sequence[str], columns: Columns, count: int
+) -> dict[str, Estimate]:
+    """Return each named measure at each of `count` points, with its error."""
     spec = network.spec
-    in_arrays = {}
-    if spec.exponential and all(name in spec.parameters or name == TIME for name in columns):
-        basis = spec.all_measures.basis
-        in_arrays = {
-            name: found[name] for name in names if "derivative" not in basis(name).operators
-        }
+    arrays_will_do = spec.exponential and all(x in spec.parameters or x == TIME for x in columns)
+    in_arrays: Columns = {}
+    singly: Columns = {}
+    for name in names:
+        together = arrays_will_do and "derivative" not in spec.all_measures.basis(name).operators
+        group = in_arrays if together else singly
+        group[name] = np.empty(count)
+        if name in spec.measures or not together:
+            group[name + _ERROR] = np.empty(count)
+    _singly(network, columns, singly)
     if in_arrays:
         _in_batches(network, columns, in_arrays, count)
-    _singly(network, columns, {name: found[name] for name in names if name not in in_arrays})
-    return found
+    found = in_arrays | singly
+    answers = {name: Estimate(found[name], found.get(name + _ERROR, 0.0)) for name in names}
+    for name in answers.keys() & spec.measures.keys() if spec.exponential else ():
+        _refine(network, name, columns, answers[name])
+    return answers
+
+
+def _refine(network: Network, name: str, columns: Columns, found: Estimate) -> None:
+    """Solve again the points that have lost digits or, in a long sweep, those that lost all."""
+    most = min(MOST_REFINED, max(1, MOST_REFINING_WORK // len(network.index) ** 2))
+    lost = accuracy.ALL_DIGITS if len(found.value) <= most else accuracy.TOO_UNCERTAIN
+    points = np.flatnonzero(found.error_above(lost))
+    for i in points if len(points) <= most else ():
+        settings = {key: column[i].item() for key, column in columns.items()}
+        time = settings.pop(TIME, None)
+        here = Network(network.spec.with_parameters(**settings)) if settings else network
+        better = single.refined(here, name, Estimate(found.value[i], found.error[i]), time)
+        found.value[i], found.error[i] = better.value, better.error
 
 
 def _in_batches(network: Network, columns: Columns, found: Columns, count: int) -> None:
@@ -93,6 +133,18 @@ def _take(columns: Amounts, part: slice | np.ndarray) -> dict[str, Any]:
     return {name: x[part] if isinstance(x, np.ndarray) else x for name, x in columns.items()}
 
 
+def _names(found: Columns) -> list[str]:
+    return [name for name in found if not name.endswith(_ERROR)]
+
+
+def _store(answers: Mapping[str, Any], found: Columns, part: Any) -> None:
+    for name, answer in answers.items():
+        estimate = Estimate.of(answer)
+        found[name][part] = estimate.value
+        if name + _ERROR in found:
+            found[name + _ERROR][part] = estimate.error
+
+
 def _count(found: Columns) -> int:
     return len(next(iter(found.values()), ()))
 
@@ -109,7 +161,7 @@ def _halving(network: Network, columns: Columns, found: Columns, limit: int) -> 
 
 
 def _together(network: Network, columns: Columns, found: Columns, limit: int) -> None:
-    spec, names = network.spec, list(found)
+    spec, names = network.spec, _names(found)
     arithmetic = ColumnArithmetic(spec, {name: x for name, x in columns.items() if name != TIME})
     amounts = _checked_amounts(network, arithmetic)
     used = spec.parameters if any(name in spec.measures for name in names) else ()
@@ -121,8 +173,7 @@ def _together(network: Network, columns: Columns, found: Columns, limit: int) ->
         # A measure's own formula may divide by zero, which gives inf or nan at that point alone.
         with np.errstate(divide="ignore", invalid="ignore"):
             answers = _Together(run, _take(values, part), names).of(names)
-        for name, value in answers.items():
-            found[name][part] = value
+        _store(answers, found, part)
 
 
 def _checked_amounts(network: Network, values: ColumnArithmetic) -> dict[str, Any]:
@@ -166,20 +217,19 @@ def _singly(network: Network, columns: Columns, found: Columns) -> None:
     """Solve each distinct setting of the parameters as a model of its own."""
     names = [name for name in columns if name != TIME]
     measures = network.spec.all_measures
-    timed = [name for name in found if TIME in columns and measures.depends_on_time(name)]
-    lasting = [name for name in found if name not in timed]
+    timed = [name for name in _names(found) if TIME in columns and measures.depends_on_time(name)]
+    lasting = [name for name in _names(found) if name not in timed]
     rows: dict[tuple, list[int]] = {}
     for i in range(_count(found)):
         rows.setdefault(tuple(columns[name][i].item() for name in names), []).append(i)
+        single.check_count(len(rows))
     for row, part in progress.track(rows.items(), "Solving"):
         settings = dict(zip(names, row, strict=True))
         with located(_place(settings)):
             here = Network(network.spec.with_parameters(**settings)) if settings else network
-            answers = single.rounded(here, lasting)[0]
-            if timed:
-                answers |= curves.at_times(here, timed, columns[TIME][part])
-        for name, value in answers.items():
-            found[name][part] = value
+            if timed:  # first, since their limits are the tighter
+                _store(curves.at_times(here, timed, columns[TIME][part]), found, part)
+            _store(single.estimates(here, lasting)[0], found, part)
 
 
 def _place(settings: dict[str, Any]) -> str:

@@ -91,7 +91,9 @@ def test_slower_repair_of_b2_holds_only_on_the_printed_sojourn_times(paper, publ
     (claim,) = [each for each in published["claims"] if each["id"].endswith("repair-b2")]
     assert claim["verdict"] == "holds" and "our copy prints" in claim["scope"] and claim["revised"]
     cases = [paper.model.with_parameters(**case, theta_1=1) for case in paper.cases.values()]
-    gains = [each.sweep("availability", alpha_3=[0.5, 0.6]).availability.diff()[1] for each in cases]
+    gains = [
+        each.sweep("availability", alpha_3=[0.5, 0.6]).availability.diff()[1] for each in cases
+    ]
     assert max(gains) > 0
 
 

@@ -71,7 +71,9 @@ def test_every_claim_is_proved_and_those_on_the_mtsf_for_all_values(published):
 
 def test_withdrawn_findings_keep_their_addresses(published):
     withdrawn = {each["id"] for each in published["findings"] if each["withdrawn"]}
-    assert withdrawn == {f"{KEY}-{id}" for id in ("planned-stops", "unequal-steps", "residual-inspection")}
+    assert withdrawn == {
+        f"{KEY}-{id}" for id in ("planned-stops", "unequal-steps", "residual-inspection")
+    }
 
 
 def test_every_wrong_formula_changes_numbers(published):

@@ -23,7 +23,7 @@ STEP = Fraction(1, 16)
 )
 def test_steep_flat_and_near_a_corner(function, expected, central):
     found = slope(lambda x: function(float(x)), STEP, central)
-    assert found == pytest.approx(expected, rel=1e-6, abs=1e-9)
+    assert found.value == pytest.approx(expected, rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ began. Every clock that is running has that age, or the model is refused.
 `inversion`         from a transform back to a curve
 `band`              the curves at some nearby times, with their delayed terms
 `unreliability`     a tiny chance of failure, to relative accuracy
+`possible`          the times at which a chance or a rate is exactly zero
 `transient`         measures at any times t
 `transform`         ``E[exp(-s T)]`` of one activity, by separate code
 ==================  ===============================================================================

@@ -11,9 +11,16 @@ from functools import cached_property
 
 import numpy as np
 
+from relkit.solve.accuracy import Estimate
 from relkit.solve.general.beats import terms_for_beats
 from relkit.solve.general.delays import Delays
-from relkit.solve.general.inversion import FEWEST_TERMS, Estimate, Inversion
+from relkit.solve.general.inversion import (
+    FEWEST_TERMS,
+    MAX_WORK,
+    TOO_MANY_TERMS,
+    Inversion,
+    NoConvergence,
+)
 from relkit.solve.general.laplace import Kernel, over_all_periods
 from relkit.solve.general.period import POLE
 from relkit.solve.general.spectrum import Contour
@@ -71,10 +78,11 @@ class Band:
 
     def estimate(self) -> Estimate:
         """The rewards by time and reward. One that is infinite stands as `POLE` or more."""
+        if TERMS_PER_STATE * len(self.kernel.process.states) * self._elimination_cost > MAX_WORK:
+            raise NoConvergence(TOO_MANY_TERMS)
         only_curve = np.zeros(len(self.times), int)
-        values, errors = self._inversion.invert(
-            self._remainder, self.times, only_curve, self._terms
-        )
+        found = self._inversion.invert(self._remainder, self.times, only_curve, self._terms)
+        values, errors = found.value, found.error
         if len(self._delays.delays):
             self._add_delayed(values, errors)
         per_time = (self._longest / self.times)[:, None] if self.averaged else 1
@@ -122,11 +130,15 @@ class Band:
             smallest=as_chances[as_chances > 0].min(initial=1),
         )
 
+    @property
+    def _elimination_cost(self) -> int:
+        process = self.kernel.process
+        steps = len(process.states) + sum(block.possible.sum() for block in process.blocks)
+        return ELIMINATION_COST * steps
+
     @cached_property
     def _inversion(self) -> Inversion:
-        process, delays = self.kernel.process, self._delays
-        steps = len(process.states) + sum(block.possible.sum() for block in process.blocks)
-        cost = ELIMINATION_COST * steps
+        cost, delays = self._elimination_cost, self._delays
         if len(delays.delays):
             cost += delays.size + SHIFT_COST * len(delays.delays)
         return Inversion(
@@ -165,5 +177,5 @@ class Band:
         for band in bands(since.ravel()):
             row, term = np.divmod(band, since.shape[1])
             found = finer.invert(self._delayed, since[row, term], term, FEWEST_TERMS)
-            np.add.at(values, row, found.values)
-            np.add.at(errors, row, found.errors)
+            np.add.at(values, row, found.value)
+            np.add.at(errors, row, found.error)

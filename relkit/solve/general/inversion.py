@@ -9,11 +9,11 @@ does not grow with the time. Later values leak in with a weight of ``exp(-2 * da
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from relkit.errors import InputError
+from relkit.solve.accuracy import Estimate
 from relkit.solve.general.spectrum import Contour
 
 FEWEST_TERMS = 256
@@ -33,19 +33,17 @@ TERMS_BATCH, WAVES_BATCH = 5_000_000, 500_000
 #: The most terms in one batch.
 LARGEST_BATCH = 4096
 
+TOO_MANY_TERMS = (
+    "the curve's sharp or repeating features, or the model's size, need too many terms. "
+    "Ask for an earlier time or the long run, or simulate."
+)
+
 #: Returns the transforms of some curves, by s, curve and reward.
 Transforms = Callable[[Contour], np.ndarray]
 
 
 class NoConvergence(InputError):
     """A series does not reach the accuracy that is needed in the terms that it is allowed."""
-
-
-class Estimate(NamedTuple):
-    """Values, and a cautious guess at their errors."""
-
-    values: np.ndarray
-    errors: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,20 +81,17 @@ class Inversion:
                 line = Contour((self.damping + 1j * math.pi * turns) / longest, longest)
                 parts.append(transforms(line)[:, used] / longest)
             sums = self._sums(np.concatenate(parts), times[unsettled] / longest, curves[unsettled])
-            found.values[unsettled] = sums[:, 0]
-            found.errors[unsettled] = abs(sums - sums[:, :1]).max(axis=1)
-            unsettled = unsettled[~(found.errors[unsettled] <= self.wanted).all(axis=1)]
-            if (found.errors <= self.needed).all():
+            found.value[unsettled] = sums[:, 0]
+            found.error[unsettled] = abs(sums - sums[:, :1]).max(axis=1)
+            unsettled = unsettled[~(found.error[unsettled] <= self.wanted).all(axis=1)]
+            if (found.error <= self.needed).all():
                 extra += 1
             done, terms = count, 2 * count
-        if not (found.errors <= self.needed).all():
-            raise NoConvergence(
-                "the curve's sharp or repeating features, or the model's size, need too many "
-                "terms. Ask for an earlier time or the long run, or simulate."
-            )
+        if not (found.error <= self.needed).all():
+            raise NoConvergence(TOO_MANY_TERMS)
         largest = abs(parts[0]).max(axis=0)[curves]
         rounding = NOISE * largest * np.exp(self.damping * times / longest)[:, None]
-        return Estimate(found.values, found.errors + rounding)
+        return Estimate(found.value, found.error + rounding)
 
     def _sums(self, coefficients: np.ndarray, times: np.ndarray, curves: np.ndarray) -> np.ndarray:
         """Sum the series at times from 0 to 1. Return the sums by time, cut-off and reward."""

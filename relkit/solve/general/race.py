@@ -144,6 +144,32 @@ class Race:
         """What makes this race's meshes, if times as short as `shortest` matter too."""
         return Mesher(self.durations, min(self.shortest, shortest), effort)
 
+    def part(self, size: int) -> "Race":
+        """The race from the one start that reaches most states, in the `size` nearest of those."""
+        from scipy.sparse import csgraph, csr_array
+
+        linked = self.inside > 0
+        np.logical_or.at(
+            linked, np.array([each.state for each in self.endings], int), self.onward > 0
+        )
+        graph = csr_array(linked)
+        orders = (csgraph.breadth_first_order(graph, start)[0] for start in self.starts)
+        states = max(orders, key=len)[:size].tolist()
+        endings = [number for number, each in enumerate(self.endings) if each.state in states]
+        beyond = np.delete(self.inside, states, axis=1).sum(axis=1)
+        return Race(
+            durations=self.durations,
+            clocks=[self.clocks[state] for state in states],
+            starts=[0],
+            inside=self.inside[np.ix_(states, states)],
+            leaving=(self.leaving + beyond)[states],
+            endings=[
+                Ending(states.index(self.endings[number].state), self.endings[number].activity)
+                for number in endings
+            ],
+            onward=self.onward[endings][:, states],
+        )
+
     @cached_property
     def _content(self) -> tuple[object, ...]:
         lists = (self.durations.items(), self.clocks, self.starts, self.endings)

@@ -27,6 +27,9 @@ TOLERANCE = 1e-10
 FLOOR = 1e-12
 #: The most numbers that the course of one race may take.
 MAX_NUMBERS = 6e7
+#: A race of many states tries each mesh on a part of itself first. So if it needs a mesh that
+#: takes too much memory, it is refused before the coarser ones have taken any.
+MANY_STATES, TRIAL_STATES = 100, 60
 #: Ages at which ``exp(-s u)`` has fallen by ``exp(-DEPTH)`` are left out.
 DEPTH = 40
 #: Up to this size of s times a panel's width, the integral is by quadrature; above, by recurrence.
@@ -174,31 +177,47 @@ class Spectrum:
     def _whole(self) -> tuple[Mesher, Curve, dict[float, np.ndarray]]:
         """The first mesher that follows the course closely, that course, and its impulses."""
         race = self.race
+        trial = race.part(TRIAL_STATES) if len(race.clocks) > MANY_STATES else None
         for effort in self.efforts:
-            mesher, period = race.mesher(effort, self.shortest), Period.begun(race)
-            parts, impulses = [], {}
-            for start, stop in race.segments(self._reach):
-                mesh = mesher.mesh(start, stop)
-                parts.append(Curve(start + mesh.offsets, mesh.widths, _course(period, mesh)))
-                if stop in race.corners:
-                    impulses[stop] = period.ring(stop) @ self.matrix
-            curve = _joined(parts)
-            error, size = curve.errors()
-            floor = 0 if effort == EFFORTS[0] else FLOOR
-            if np.all(error <= TOLERANCE * size + floor * race.units):
-                return mesher, curve.times(self.matrix), impulses
+            mesher = race.mesher(effort, self.shortest)
+            meshes = [mesher.mesh(start, stop) for start, stop in race.segments(self._reach)]
+            for mesh in meshes:
+                _check_size(race, mesh)
+            if trial and not _followed(trial, meshes, effort):
+                continue
+            if found := _followed(race, meshes, effort):
+                impulses = {age: chances @ self.matrix for age, chances in found[1].items()}
+                return mesher, found[0].times(self.matrix), impulses
         raise InputError(f"the transform of the time of {race} does not converge.")
 
 
-def _course(period: Period, mesh: Mesh) -> np.ndarray:
-    """Age a period across a mesh, and return its course."""
-    race = period.race
+def _followed(
+    race: Race, meshes: Sequence[Mesh], effort: Effort
+) -> tuple[Curve, dict[float, np.ndarray]] | None:
+    """A race's course and its impulses, or None if the meshes do not follow it closely."""
+    period, parts, impulses = Period.begun(race), [], {}
+    for mesh in meshes:
+        parts.append(Curve(mesh.start + mesh.offsets, mesh.widths, _course(period, mesh)))
+        if mesh.stop in race.corners:
+            impulses[mesh.stop] = period.ring(mesh.stop)
+    curve = _joined(parts)
+    error, size = curve.errors()
+    floor = 0 if effort == EFFORTS[0] else FLOOR
+    return (curve, impulses) if np.all(error <= TOLERANCE * size + floor * race.units) else None
+
+
+def _check_size(race: Race, mesh: Mesh) -> None:
     entries = len(race.starts) * (len(race.clocks) + len(race.endings))
     if len(mesh) * RULE.order * entries > MAX_NUMBERS:
         raise InputError(
             f"following the time of {race} through {len(race.clocks)} states that closely takes "
-            "too much memory."
+            "too much memory. Ask for the long run, or simulate."
         )
+
+
+def _course(period: Period, mesh: Mesh) -> np.ndarray:
+    """Age a period across a mesh, and return its course."""
+    _check_size(period.race, mesh)
     return np.concatenate([course for _, course in period.age_across(mesh, RULE)])
 
 

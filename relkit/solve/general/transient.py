@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from relkit import progress
 from relkit.errors import InputError, located
 from relkit.model.spec import Spec
-from relkit.solve.general import unreliability
+from relkit.solve.accuracy import WITH_GENERAL_TIMES, Estimate
 from relkit.solve.general.band import Band, bands
-from relkit.solve.general.inversion import Estimate
 from relkit.solve.general.laplace import Kernel, Reward
 from relkit.solve.general.period import POLE
+from relkit.solve.general.possible import PossibleTimes
 from relkit.solve.general.process import Process
+from relkit.solve.general.unreliability import refine_small_chance
 from relkit.threads import one_blas_thread
 
 #: The error that is promised: absolute for a chance, and relative to its size for a rate.
@@ -35,8 +36,8 @@ def at_times(
     absorbing: bool = False,
     averaged: bool = False,
     relative: bool = False,
-) -> np.ndarray:
-    """Return some rewards at some times, by time and reward.
+) -> Estimate:
+    """Return some rewards at some times, with their errors, by time and reward.
 
     At a jump, the value is the one just after it.
 
@@ -52,7 +53,7 @@ def at_times(
     averaged : bool
         Whether to give the mean from 0 to each time.
     relative : bool
-        Whether a chance of having failed must keep six digits, however tiny it is.
+        Whether a chance of having failed should keep six digits, however tiny it is.
 
     Raises
     ------
@@ -68,21 +69,26 @@ def at_times(
     complement = {chance: chance._replace(states=everywhere - chance.states) for chance in chances}
     solved = list(dict.fromkeys([*asked, *complement.values()]))
     with one_blas_thread():
-        values, errors = _estimate(Kernel(process, solved), moments, averaged)
-        found = values[:, [solved.index(reward) for reward in asked]]
-        for curve, reward in zip(found.T, asked, strict=True):
+        found = _estimate(Kernel(process, solved), moments, averaged)
+        columns = [solved.index(reward) for reward in asked]
+        values, errors = found.value[:, columns], found.error[:, columns]
+        for value, error, reward in zip(values.T, errors.T, asked, strict=True):
             if reward.transitions:
                 continue
-            curve /= curve + values[:, solved.index(complement[reward])]
+            other = solved.index(complement[reward])
+            rest, rest_error = found.value[:, other], found.error[:, other]
+            error[:] = rest * error + value * rest_error
+            value /= value + rest
             if relative and absorbing and not averaged and process.up.isdisjoint(reward.states):
-                firsts = zip(moments, curve, errors[:, solved.index(reward)], strict=True)
-                curve[:] = [unreliability.improved(process, reward, *each) for each in firsts]
-    if (infinite := found > math.sqrt(POLE)).any():
+                for i, time in enumerate(moments):
+                    best = refine_small_chance(process, reward, time, Estimate(value[i], error[i]))
+                    value[i], error[i] = best.value, best.error
+    if (infinite := values > math.sqrt(POLE)).any():
         raise InputError(
             f"At t = {moments[infinite.any(axis=1)][0]:g} a rate of transitions is infinite, for "
             "a fixed time ends or a density has a pole there. Ask for its total(…) instead."
         )
-    return found[where.ravel()]
+    return Estimate(values[where.ravel()], errors[where.ravel()])
 
 
 def _check(process: Process, times: np.ndarray) -> None:
@@ -107,5 +113,12 @@ def _estimate(kernel: Kernel, times: np.ndarray, averaged: bool) -> Estimate:
     if not kernel.constant:
         for band in progress.track(list(bands(times)), "Solving at times"):
             with located(f"Cannot solve to {ACCURACY:g} near t = {times[band].max():g}"):
-                values[band], errors[band] = Band(kernel, times[band], averaged).estimate()
+                found = Band(kernel, times[band], averaged).estimate()
+            values[band] = found.value
+            errors[band] = found.error + WITH_GENERAL_TIMES * found.value
+    if Estimate(values, errors).below_accuracy.any():
+        possible = PossibleTimes(kernel.process, times.max())
+        for column, reward in enumerate(kernel.rewards):
+            zero = (times > 0) & ~possible.of(reward, times, averaged)
+            values[zero, column] = errors[zero, column] = 0
     return Estimate(values, errors)

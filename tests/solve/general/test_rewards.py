@@ -8,9 +8,13 @@ from pytest import approx
 from scipy import special, stats
 
 from relkit import InputError
-from relkit.solve.general.transient import at_times
+from relkit.solve.general import transient
 
 NONE = frozenset()
+
+
+def at_times(*arguments, **options):
+    return transient.at_times(*arguments, **options).value
 
 
 def rate_of(*transitions):
