@@ -14,7 +14,7 @@ FLOORS := .venv/floors
 
 PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: book lint quick test floors bench ids
+.PHONY: book lint quick test floors bench ids versions
 
 book: $(INSTALLED)-book
 	$(BIN)/relkit build --out _build
@@ -51,6 +51,12 @@ bench: $(INSTALLED)-test book
 # Add the ids of new tables, figures and findings to the list that may never lose one.
 ids: book
 	$(BIN)/python tests/site/pin_ids.py _build/html/results.json
+
+# Record the newest versions that relkit allows, as those from which the book is published.
+versions: | $(BIN)/pip
+	$(BIN)/python -m venv --clear .venv/versions
+	.venv/versions/bin/python $(INSTALL) ".[pdf]"
+	.venv/versions/bin/python -m pip freeze --exclude-editable > book/versions.txt
 
 $(INSTALLED)-book: pyproject.toml | $(BIN)/pip
 	@echo "Installing the book's dependencies into .venv"

@@ -20,7 +20,8 @@ html:
 repository:
   # The repository's address on GitHub. Once it is set, chapters get Binder and Colab buttons.
   url: ""
-  branch: main
+  # The buttons open this branch, to which the workflow pushes the published edition.
+  branch: published
 
 launch_buttons:
   notebook_interface: jupyterlab

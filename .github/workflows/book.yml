@@ -6,14 +6,20 @@ on:
     branches: [main]
   pull_request:
   workflow_dispatch:
+  schedule:
+    - cron: "17 4 * * 1"
 
 permissions:
   contents: read
 
 jobs:
+  # A change is built with the recorded versions of the libraries. The weekly run takes the newest
+  # that relkit allows, to warn of a library that breaks the book, and publishes nothing.
   build:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    env:
+      PIP_CONSTRAINT: ${{ github.event_name != 'schedule' && 'book/versions.txt' || '' }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -41,7 +47,7 @@ jobs:
       - run: make floors
 
   publish:
-    if: github.ref == 'refs/heads/main'
+    if: github.ref == 'refs/heads/main' && github.event_name != 'schedule'
     needs: [build, floors]
     runs-on: ubuntu-latest
     concurrency: pages
@@ -54,3 +60,22 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+
+  # Binder and Colab open a notebook from the repository. The site's copies know the repository's
+  # address, from which they install relkit, so those copies go to the branch that the buttons open.
+  launch:
+    needs: publish
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v4
+        with:
+          name: github-pages
+      - run: |
+          tar --extract --file artifact.tar --wildcards './notebooks/*.ipynb'
+          git config user.name "The book's workflow"
+          git config user.email ""
+          git commit --all --allow-empty --message "Give the notebooks the repository's address"
+          git push --force origin HEAD:refs/heads/published
