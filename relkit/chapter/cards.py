@@ -46,10 +46,11 @@ def opening(paper: Paper, ledger: Ledger, claims: Sequence[conclusions.Line]) ->
 
 def finding_card(finding: Finding, ledger: Ledger, *, folded: bool, is_rerun: bool = False) -> str:
     """A finding in its chapter: a box, or one line that opens into the same."""
+    cite = markup.cite_slot(finding.id)
     if finding.withdrawn:
         line = f"{badge('Withdrawn', 'plain')} <s>{text(finding.title)}</s>"
         why = finding_body(finding, ledger)
-        return f'<div class="rk-row" id="{finding.id}"><p>{line}</p>{why}</div>'
+        return f'<div class="rk-row" id="{finding.id}">{cite}<p>{line}</p>{why}</div>'
     labels = [badge(KINDS[finding.kind], "plain")]
     if finding.confidence != "certain":
         tone = "doubt" if finding.confidence == "uncertain" else "plain"
@@ -58,7 +59,6 @@ def finding_card(finding: Finding, ledger: Ledger, *, folded: bool, is_rerun: bo
         labels.append(badge(scenario.STAYS_PUBLISHED, "plain"))
     size = _size(finding, ledger)
     body = finding_body(finding, ledger) + _number_by_number(finding, ledger)
-    cite = markup.cite_slot(finding.id)
     if folded:
         return (
             f'<details class="rk-finding rk-folded" id="{finding.id}"><summary>'

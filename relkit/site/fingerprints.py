@@ -149,8 +149,12 @@ def _of_files(folder: Path, files: Iterable[Path]) -> str:
 
 
 def _code_in(notebook: Path) -> str:
+    """The notebook's code, without the cell that installs relkit, which does nothing in a build."""
     try:
-        cells = json.loads(notebook.read_bytes())["cells"]
-        return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    except (ValueError, KeyError, TypeError):
+        return "\n".join(
+            "".join(cell["source"])
+            for cell in json.loads(notebook.read_bytes())["cells"]
+            if cell["cell_type"] == "code" and "install" not in cell["metadata"].get("tags", ())
+        )
+    except (ValueError, KeyError, TypeError, AttributeError):
         return ""  # running it will say what is wrong

@@ -90,11 +90,11 @@ def test_every_claim_is_proved(published):
 def test_slower_repair_of_b2_holds_only_on_the_printed_sojourn_times(paper, published):
     (claim,) = [each for each in published["claims"] if each["id"].endswith("repair-b2")]
     assert claim["verdict"] == "holds" and "our copy prints" in claim["scope"] and claim["revised"]
-    cases = [paper.model.with_parameters(**case, theta_1=1) for case in paper.cases.values()]
+    cases = [paper.model.with_parameters(**case, theta_1=0.1) for case in paper.cases.values()]
     gains = [
         each.sweep("availability", alpha_3=[0.5, 0.6]).availability.diff()[1] for each in cases
     ]
-    assert max(gains) > 0
+    assert min(gains) < 0 < max(gains)
 
 
 def test_published_counts(verdicts):

@@ -89,7 +89,7 @@ def test_the_chapter_runs_a_scenario_and_keeps_its_own_conclusions(tmp_path):
     assert f"{mtsf:.6g}" in report.main.get_text().partition("The chapter")[0]
     yours = record["scenario"]["measures"]["profit"]["yours"]
     assert yours == approx(STOP.with_parameters(**settings).solve()["profit"])
-    best_points = report.find(id="table-your-best").find_all("td")
+    best_points = report.find(id="table-your-best").select("tbody td")
     assert len(best_points) == 4 and all(cell.get_text().startswith("–") for cell in best_points)
 
     assert "saves 46% of the cost of failures at a Weibull shape of 3" in " ".join(

@@ -76,8 +76,12 @@ def root(tmp_path_factory):
     shutil.copytree(PACKAGE, root / "relkit")
     shutil.copytree(sources.pages, root / "book")
     settings = sources.config.read_text(encoding="utf-8")
-    ours_only = "closing_chapter: preventive-maintenance"
-    (root / "_config.yml").write_text(settings.replace(ours_only, ""), encoding="utf-8")
+    for left_out in (
+        "closing_chapter: preventive-maintenance",
+        "pdf_pages: [method, citing, bibliography]",
+    ):
+        settings = settings.replace(left_out, "")
+    (root / "_config.yml").write_text(settings, encoding="utf-8")
     (root / "relkit/papers/standby").mkdir()
     for name, text in FILES.items():
         (root / name).write_text(text, encoding="utf-8")

@@ -5,7 +5,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from relkit.site import fingerprints
-from relkit.sources import Sources
+from relkit.sources import Sources, find_sources
 
 CHAPTERS = {
     "first": "",
@@ -57,3 +57,15 @@ def test_what_a_change_makes_stale(tmp_path, monkeypatch, changed, stale):
     assert {key for key, digest in current().items() if digest != before[key]} == stale
     if changed.endswith((".py", ".html", ".css")):
         assert fingerprints.of_publisher() != publisher
+
+
+def test_a_change_of_the_publishers_reruns_no_chapter_of_our_book(monkeypatch):
+    """Each of them has a cell that would start pip if relkit were missing."""
+    sources = find_sources()
+    keys = [path.stem for path in sources.notebooks.glob("*.ipynb")]
+    before = fingerprints.of_notebooks(sources, keys)
+    of_code = fingerprints._of_code
+    monkeypatch.setattr(
+        fingerprints, "_of_code", lambda without=(): of_code(without) if without else "edited"
+    )
+    assert fingerprints.of_notebooks(sources, keys) == before

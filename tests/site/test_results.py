@@ -95,8 +95,10 @@ def test_a_title_stays_text_everywhere():
         assert "&lt;b&gt;is" in html
         assert "<b>is" not in html
     bibtex = Citation(BOOK, "id", title, "a.html#b", load_paper("el-said")).bibtex
-    (entry,) = parse_string(bibtex, "bibtex").entries.values()
-    assert entry.fields["title"] == r"{=A1 <b>is</b> 5\% \& $\alpha{}_1$ \textbraceleft{}x}"
+    entry, _paper = parse_string(bibtex, "bibtex").entries.values()
+    assert entry.fields["title"] == (
+        r"{=A1 $<$b$>$is$<$/b$>$ 5\% \& $\alpha{}_1$ \textbraceleft{}x}"
+    )
 
 
 def test_an_uncertain_finding_is_counted_apart_and_is_no_headline():

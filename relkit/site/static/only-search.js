@@ -66,7 +66,8 @@
         const found = whole.length ? whole : SearchMarks.find(text, terms, SearchMarks.holds);
         const score = new Set(found.map(({ term }) => term)).size * (whole.length ? 4 : 2);
         return { text, found, score: score + Number(passage.matches("p")) };
-      });
+      })
+      .filter(({ text }) => text.length > terms.join(" ").length); // more than the query itself
     const best = passages.reduce((a, b) => (b.score > a.score ? b : a), passages[0]);
     if (!best) return "";
     const first = best.found[0]?.start ?? 0;
