@@ -1,10 +1,9 @@
-"""Time the build beside the first release's, and beside plain papermill and jupyter-book.
+"""Time the build beside plain papermill and jupyter-book.
 
 Everything runs on copies of the sources, so no checkout or ``_build`` is touched. The output is a
 Markdown table.
 """
 
-import argparse
 import os
 import platform
 import shutil
@@ -16,7 +15,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
-import releases
 
 from relkit.site.build import WORKSPACE
 from relkit.site.contents import read_book
@@ -25,7 +23,7 @@ from relkit.sources import PACKAGE, Sources, find_sources
 
 SAMPLE_SECONDS = 0.1
 COLD_TURNS = 3
-# The file that gets one more line before each build, in the release and today alike.
+# The file that gets one more line before each build.
 EDITS = {
     "After editing one paper's notebook": "notebooks/el-said.ipynb",
     "After editing one page": "book/guide.md",
@@ -49,10 +47,9 @@ class Cost:
 
 @dataclass(frozen=True)
 class Copy:
-    """A copy of relkit and the book, and the interpreter that has its dependencies."""
+    """A copy of relkit and the book."""
 
     folder: Path
-    python: str
 
     def run(self, *arguments: str) -> Cost:
         """Run Python with this copy of relkit, sampling its processes' resident memory."""
@@ -63,7 +60,11 @@ class Copy:
         with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
             start, peak = time.perf_counter(), 0
             process = psutil.Popen(
-                [self.python, *arguments], cwd=self.folder, env=environment, stdout=log, stderr=log
+                [sys.executable, *arguments],
+                cwd=self.folder,
+                env=environment,
+                stdout=log,
+                stderr=log,
             )
             while process.poll() is None:
                 with suppress(psutil.Error):  # a process may end while it is being read
@@ -95,7 +96,7 @@ def copy_of_today(folder: Path) -> Copy:
         shutil.copytree(tree, folder / tree.name)
     for file in sources.config, sources.toc:
         shutil.copy(file, folder)
-    return Copy(folder, sys.executable)
+    return Copy(folder)
 
 
 def without_pdfs(folder: Path) -> Copy:
@@ -111,12 +112,6 @@ def quickest_cold_builds(*copies: Copy) -> list[Cost]:
     return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True)]
 
 
-def print_row(label: str, old: Cost, new: Cost) -> None:
-    """Print one build beside the release's."""
-    times = f"{old.seconds:.1f} s | {new.seconds:.1f} s | {new.seconds / old.seconds:.2f}"
-    print(f"| {label} | {times} | {new.memory / 1e6:.0f} MB |", flush=True)
-
-
 def plain(today: Copy) -> Cost:
     """Run papermill on each notebook in turn, then jupyter-book on the sources of a built book."""
     book = read_book(Sources(today.folder))
@@ -130,28 +125,26 @@ def plain(today: Copy) -> Cost:
 
 def main() -> None:
     """Print the table."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    releases.add_release_option(parser)
-    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name).resolve()
-        release = options.release or releases.install(scratch / "installed")
-        before = Copy(releases.export(scratch / "release"), release.python)
-        today = copy_of_today(scratch / "today")
-        print("| Build | Release | Now | Ratio | Peak memory now |\n|---|--:|--:|--:|--:|")
-        old, new, bare = quickest_cold_builds(before, today, without_pdfs(scratch / "bare"))
-        print_row("`relkit build`, cold", old, new)
-        print(f"| Cold, without the PDFs | | {bare.seconds:.1f} s | | {bare.memory / 1e6:.0f} MB |")
-        for label, edited in {**EDITS, "With nothing changed": ""}.items():
-            print_row(label, before.build(edited), today.build(edited))
+        today = copy_of_today(Path(name).resolve() / "today")
+        cold, bare = quickest_cold_builds(today, without_pdfs(Path(name).resolve() / "bare"))
         peer = plain(today)
-        label = "Serial papermill, then jupyter-book"
-        print(f"| {label} | | {peer.seconds:.1f} s | | {peer.memory / 1e6:.0f} MB |")
+        costs = {
+            "Serial papermill, then jupyter-book": peer,
+            "`relkit build`, cold": cold,
+            "Cold, without the PDFs": bare,
+        }
+        for label, edited in {**EDITS, "With nothing changed": ""}.items():
+            costs[label] = today.build(edited)
+    print("| Build | Time | Ratio | Peak memory |\n|---|--:|--:|--:|")
+    for label, cost in costs.items():
+        ratio = cost.seconds / peer.seconds
+        print(f"| {label} | {cost.seconds:.1f} s | {ratio:.2f} | {cost.memory / 1e6:,.0f} MB |")
     print(
         f"\nCold builds are the quickest of {COLD_TURNS} turns, and the rest are one run. "
         f"On {os.cpu_count()} cores ({platform.machine()}, Python "
         f"{platform.python_version()}). Memory is the sum of all processes' resident sets, sampled "
-        "ten times a second. The last row renders the same pages, but is not charged for "
+        "ten times a second. The first row renders the same pages, but is not charged for "
         "generating them, for checking their links or for the PDFs."
     )
 

@@ -1,14 +1,13 @@
-"""Measure what it costs a browser to open each paper's chapter, beside the first release's.
+"""Measure what it costs a browser to open each paper's chapter, and to answer a slider.
 
-Both sites are built, served from this machine, and opened in turn in a fresh Chromium tab of 1,400
-by 900 pixels. *Work* is the processor time of the page's main thread, from the request until the
-page says that it is ready and has then been left alone for a second. Each figure is the median of
-several openings. The output is a Markdown table.
+The site is served from this machine, and each page is opened in a fresh Chromium tab of 1,400 by
+900 pixels. *Work* is the processor time of the page's main thread, from the request until the page
+says that it is ready and has then been left alone for a second. The baseline is a page of plain
+prose in the same theme. The output is a Markdown table.
 """
 
 import argparse
 import runpy
-import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -19,22 +18,38 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-import releases
 from playwright.sync_api import Browser, sync_playwright
 
 from relkit.audit.paper import load_paper, paper_keys
 from relkit.site.build import build
 
 OPENINGS = 5
+BASELINE = "architecture.html"
+FIND_CHROMIUM = Path(__file__).resolve().parents[1] / "tests" / "browser" / "chromium.py"
+# Moves each slider to and fro, and times each move until the frame that shows it has been drawn.
+MOVES = """async () => {
+  const drawn = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const times = [];
+  for (const slider of document.querySelectorAll(".rk-x-ready input[type=range]")) {
+    for (const steps of [5, -5]) {
+      await drawn();
+      const start = performance.now();
+      slider.stepUp(steps);
+      slider.dispatchEvent(new Event("input", { bubbles: true }));
+      await drawn();
+      times.push(performance.now() - start);
+    }
+  }
+  return times;
+}"""
 SETTLING_MILLISECONDS = 1000
 PATIENCE_MILLISECONDS = 300_000
 
 
 class Opening(NamedTuple):
-    """Seconds of the main thread's work, and the size of the page when it is ready."""
+    """Seconds of the main thread's work, and the height of the page when it is ready."""
 
     work: float
-    elements: float
     height: float
 
 
@@ -65,7 +80,6 @@ def open_once(browser: Browser, address: str) -> Opening:
         metrics = {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}
         return Opening(
             work=metrics["TaskDuration"],
-            elements=page.evaluate("document.querySelectorAll('*').length"),
             height=page.evaluate("document.documentElement.scrollHeight"),
         )
 
@@ -76,56 +90,47 @@ def compare(browser: Browser, addresses: list[str], openings: int) -> list[Openi
     return [Opening(*map(median, zip(*page, strict=True))) for page in zip(*rounds, strict=True)]
 
 
-def megabytes(site: Path) -> float:
-    """Return the size of a site without its PDFs."""
-    files = (path for path in site.rglob("*") if path.is_file() and path.suffix != ".pdf")
-    return sum(path.stat().st_size for path in files) / 1e6
+def slider_milliseconds(browser: Browser, address: str) -> list[float]:
+    """Return the time that a chapter's explorer takes to answer each of some moves."""
+    with browser.new_context(viewport={"width": 1400, "height": 900}) as context:
+        page = context.new_page()
+        page.goto(f"{address}#explorer")
+        page.wait_for_selector(".rk-x-ready")
+        page.wait_for_timeout(SETTLING_MILLISECONDS)
+        return page.evaluate(MOVES)
 
 
-def released_site(release: releases.Release) -> Path:
-    """Return the release's site, building it if need be."""
-    site = release.folder / "_build" / "html"
-    if not site.is_dir():
-        subprocess.run([release.python, "-m", "relkit", "build"], cwd=release.folder, check=True)
-    return site
-
-
-def report(before: Path, after: Path, openings: int) -> None:
-    """Print the table for two sites."""
-    chromium = runpy.run_path(str(releases.REPOSITORY / "tests" / "browser" / "chromium.py"))
-    print("| Chapter | Work, release | Work, now | Ratio | Elements | Height in pixels |")
+def report(site: Path, openings: int) -> None:
+    """Print the table for a site."""
+    find_chromium = runpy.run_path(str(FIND_CHROMIUM))["find"]
+    print("| Chapter | Work | Times a plain page | Height in pixels | Slider, median | Slowest |")
     print("|---|--:|--:|--:|--:|--:|")
-    with sync_playwright() as playwright, served(before) as old_root, served(after) as new_root:
-        program = chromium["find"](playwright)
+    with sync_playwright() as playwright, served(site) as root:
+        program = find_chromium(playwright)
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
         for key in paper_keys():
-            addresses = [f"{root}notebooks/{key}.html" for root in (old_root, new_root)]
-            old, new = compare(browser, addresses, openings)
+            address = f"{root}notebooks/{key}.html"
+            plain, chapter = compare(browser, [root + BASELINE, address], openings)
+            moves = slider_milliseconds(browser, address)
             print(
-                f"| {load_paper(key).short} | {old.work:.2f} s | {new.work:.2f} s "
-                f"| {new.work / old.work:.2f} | {old.elements:,.0f} → {new.elements:,.0f} "
-                f"| {old.height:,.0f} → {new.height:,.0f} |",
+                f"| {load_paper(key).short} | {chapter.work:.2f} s "
+                f"| {chapter.work / plain.work:.1f} | {chapter.height:,.0f} "
+                f"| {median(moves):.0f} ms | {max(moves):.0f} ms |",
                 flush=True,
             )
-        print(
-            f"\nMedians of {openings} openings in Chromium {browser.version}. Without its PDFs the "
-            f"site is {megabytes(after):.1f} MB, and the release's is {megabytes(before):.1f} MB."
-        )
+        print(f"\nMedians of {openings} openings in Chromium {browser.version}.")
 
 
 def main() -> None:
     """Build what is not given, and print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    releases.add_release_option(parser)
     parser.add_argument("--site", type=Path, help="today's html folder; by default, it is built")
     parser.add_argument("--openings", type=int, default=OPENINGS)
     options = parser.parse_args()
     if options.site and not (options.site / "index.html").is_file():
         parser.error(f"{options.site} holds no built site")
     with tempfile.TemporaryDirectory() as scratch:
-        release = options.release or releases.install(Path(scratch, "release"))
-        site = options.site or build(Path(scratch, "today"))
-        report(released_site(release), site, options.openings)
+        report(options.site or build(Path(scratch)), options.openings)
 
 
 if __name__ == "__main__":
