@@ -101,9 +101,9 @@ def _weight(finding: Finding) -> str:
         return f"We found no cause for {numbers}."
     if finding.cell_count == 1:
         return "This gives the printed digits, though a single number is weak evidence."
-    fitted = "We adjusted nothing to make it fit."
+    fitted = "Nothing was adjusted to make it fit."
     if finding.choices:
-        fitted = f"We chose {count(finding.choices, 'detail')} of it to make it fit."
+        fitted = f"Fitting it took {count(finding.choices, 'choice')}, such as a value or a place."
     return f"This slip gives all the digits of {numbers}. {fitted}"
 
 

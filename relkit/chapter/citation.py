@@ -98,7 +98,7 @@ class Citation:
         return (
             f"<p>{markup.text(self.text)}</p><pre>{markup.text(self.bibtex)}</pre>"
             f"<p>This command gives the same numbers again.{beside}</p>"
-            f"<pre>{markup.text(self.command)}</pre>{markup.note(' · '.join(links))}"
+            f"<pre>{markup.text(self.command)}</pre>{markup.note(' '.join(links))}"
         )
 
     @property

@@ -115,7 +115,7 @@ def _why_lacking(rerun: Rerun) -> str:
     if rerun.edits:
         return "The formulas were derived for the paper's model, so they do not apply to yours."
     if not rerun.yours.exponential:
-        return "The formulas assume exponential times, so they do not apply to yours."
+        return "We evaluate these formulas for exponential times only, so yours get no value."
     return "A dash marks a formula that does not apply at your values, as where a rate is zero."
 
 

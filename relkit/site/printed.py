@@ -83,6 +83,10 @@ class PdfContents:
 
     def _chapter(self, key: str) -> BeautifulSoup:
         page = notebook_html(read_notebook(self.executed[key]))
+        for panel in page.select(
+            "[data-role=rerun]"
+        ):  # it tells a reader how to cite their own run
+            panel.decompose()
         if cited := page.select(".report-citation"):
             resolved = self._article(CHAPTER_FOLDER + key).select(".bibtex-citation")
             for words, citation in zip(cited, resolved, strict=False):

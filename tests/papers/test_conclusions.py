@@ -280,6 +280,17 @@ def test_with_slow_pm_faster_repair_lowers_dabas_s_availability(judged):
     assert "$0.333411$ against $0.335875$" in claim.counter_example
 
 
+def test_a_value_on_one_side_of_an_order_keeps_its_direction():
+    paper = relkit.load_paper("el-said")  # its recovery rate tau is 0.05
+    written = {"measures": ["availability"], "orders": [[{}, {"tau": 0.1}]]}
+    check = read_check(written, paper, rows_of=None)
+    for tau, faster in (0.05, 0.1), (0.08, 0.1), (0.1, 0.2), (3, 6):
+        subject = Subject(check, paper.model, paper.model.with_parameters(tau=tau))
+        [[comparison]] = subject.comparisons()
+        assert comparison.higher.settings["tau"] == pytest.approx(faster)
+        assert at_points(subject)[0].verdict == "holds"
+
+
 def test_a_shorter_wait_ends_abo_youssef_s_ranking(judged):
     (yours,) = judged("abo-youssef-assed", lambda model: model.with_parameters(w=0.6))
     assert (yours["availability-ranking"].verdict, yours["availability-ranking"].basis) == (

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from relkit.audit.paper import Paper
@@ -129,7 +129,28 @@ def read_check(value: Any, paper: Paper, rows_of: RowsOf) -> Check:
         always=bool(entry.get("always")),
     )
     _require_sense(check, paper)
-    return check
+    return _with_implied_steps(check, paper)
+
+
+def _with_implied_steps(check: Check, paper: Paper) -> Check:
+    """Make a step of a value that one side of an order sets, and another leaves to the reader.
+
+    "The base case is below quick repair" would otherwise judge a slower repair, for a reader whose
+    repair is quicker still. A zero needs no step, since no rate can pass it.
+    """
+    fixed = {name for each in (*check.cases, *check.backgrounds, *check.points) for name in each}
+    fixed |= {*check.steps, *dict(check.trends)}
+    sides, steps = list(itertools.chain(*check.orders)), {}
+    for name in paper.model.parameters.keys() - fixed:
+        values = {side[name] for side in sides if name in side}
+        is_left_open = any(len({name in side for side in order}) > 1 for order in check.orders)
+        if is_left_open and len(values) == 1 and not values & {0, float(paper.model.values[name])}:
+            (steps[name],) = values
+    orders = tuple(
+        tuple(side | dict.fromkeys(side.keys() & steps.keys(), STEP) for side in order)
+        for order in check.orders
+    )
+    return replace(check, orders=orders, steps={**check.steps, **dict(sorted(steps.items()))})
 
 
 def _number(value: Any) -> float:

@@ -203,8 +203,9 @@ def _keeps_classes(whole: Arcs, left: Arcs, start: int) -> bool:
     """Whether the arcs `left` make one closed class within each of those of the `whole` chain."""
     transient, closed = classes(whole, start)
     states = transient.union(*closed)
-    from_anywhere = (*left, *((-1, state) for state in sorted(states)))
-    return len(classes(from_anywhere, -1)[1]) == len(closed)
+    outside = 1 + max((start, *map(max, whole)))  # a new state, which leads to every other
+    from_anywhere = (*left, *((outside, state) for state in sorted(states)))
+    return len(classes(from_anywhere, outside)[1]) == len(closed)
 
 
 def _still_fails(whole: Arcs, left: Arcs, start: int, down: frozenset[int]) -> bool:

@@ -82,7 +82,7 @@ class StatedTime:
 
     Examples
     --------
-    >>> print(Statement("gamma", {"shape": parse("3"), "rate": parse("mu")}).mean())
+    >>> print(StatedTime("gamma", {"shape": parse("3"), "rate": parse("mu")}).mean())
     3/mu
     """
 

@@ -1,6 +1,6 @@
 // Marks the words of a query in a search result, and on the page to which the result leads.
 //
-// Sphinx marks any run of the same letters, such as the "el" of "El-Said" in "model". Here a mark
+// Sphinx marks any run of the same letters, such as the "of" of "2-out-of-3" in "profit". Here a mark
 // is a whole word with the stem of a word of the query, a whole number, or a hyphenated name.
 "use strict";
 
@@ -17,7 +17,7 @@ const SearchMarks = (() => {
     return stems.get(word);
   }
 
-  /** Return the terms of a query. A term is the list of its words: two for "El-Said". */
+  /** Return the terms of a query. A term is the list of its words: two for "common-cause". */
   function termsOf(query) {
     const terms = query.toLowerCase().split(/\s+/).map((term) => term.match(WORD) ?? []);
     const isTelling = ([first, second]) =>

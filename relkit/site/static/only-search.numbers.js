@@ -1,6 +1,6 @@
 // Finds the numbers of a query in the index that relkit/site/generated/numbers.py writes.
 //
-// A query may name a paper ("El-Said") and an item ("Table 2", "eq. 4.15"). Its other numbers are
+// A query may name a paper, by its authors, and an item ("Table 2", "eq. 4.15"). Its other numbers are
 // values. A value leads first to the cells that print it, then to those whose recomputed value
 // rounds to it, and then to those that begin with its digits.
 "use strict";
