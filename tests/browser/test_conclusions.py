@@ -60,6 +60,7 @@ def test_the_explorer_and_the_notebook_agree(reader, results, key):
             button.click()
             assert page.evaluate(VERDICTS)[id] == turn["verdict"] != claim["verdict"]
             expect(page.locator("[data-part=turned]")).not_to_contain_text("No conclusion")
+            expect(page.locator(f'[data-part=named] a[href="#{id}"]')).to_be_visible()
 
 
 def test_a_refused_value_leaves_no_verdict(reader):

@@ -10,6 +10,7 @@ relkit.conclusions = (root, model) => {
   };
   const rows = [...root.querySelectorAll("[data-claim]")];
   const summary = root.querySelector('[data-part="turned"]');
+  const named = root.querySelector('[data-part="named"]');
   const models = { ...model.variants, "": model };
 
   function fill(row, verdict, detail) {
@@ -29,6 +30,17 @@ relkit.conclusions = (root, model) => {
     return `true at ${tested.true} of ${judged} ${judged === 1 ? "point" : "points"}${rest}`;
   }
 
+  /** Repeats the conclusions that have turned beside the chart, which stays in view. */
+  function name(turned) {
+    const items = turned.map((row) => {
+      const item = document.createElement("li");
+      const parts = ["[data-yours] b", "a"].map((part) => row.querySelector(part).cloneNode(true));
+      item.append(parts[0], " ", parts[1]);
+      return item;
+    });
+    named?.replaceChildren(...items);
+  }
+
   function show(scenario) {
     if (!rows.length) return;
     const given = [...scenario.given].filter(([name]) => name !== "t");
@@ -39,13 +51,15 @@ relkit.conclusions = (root, model) => {
       if (!check) return fill(row, "not-applicable", row.dataset.unjudged);
       const tested = judge.test(check);
       return fill(row, tested.verdict, detailOf(tested));
-    }).length;
-    const count = `${turned || "No"} ${turned > 1 ? "conclusions have" : "conclusion has"}`;
+    });
+    name(turned);
+    const count = `${turned.length || "No"} ${turned.length > 1 ? "conclusions have" : "conclusion has"}`;
     write(summary, judge.isPublished ? "These are the published values." : `${count} turned.`);
   }
 
   function clear() {
     for (const row of rows) fill(row, "", "");
+    name([]);
     if (summary) write(summary, "No conclusion is judged.");
   }
 
