@@ -118,9 +118,10 @@ def _named(
     measures = model.all_measures
     for name in names:
         measures.require(name, timed=bool(times))
-    lasting = model._estimates([name for name in names if not measures.needs_time(name)], {})
     changing = [name for name in names if times and measures.depends_on_time(name)]
-    return {name: x.each()[0] for name, x in lasting.items()}, _curves(model, changing, times)
+    curves = _curves(model, changing, times)  # first, since these may be refused as too large
+    lasting = model._estimates([name for name in names if not measures.needs_time(name)], {})
+    return {name: x.each()[0] for name, x in lasting.items()}, curves
 
 
 def _usual_curves(model: Model, times: list[float]) -> tuple[dict[str, list[Estimate]], list[str]]:

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from fontTools import subset
+from fontTools.ttLib import TTFont
 
 FAMILY = "relkit maths"  # as maths.css names it
 FILE = Path(__file__).with_name("font") / "STIXTwoMath-Regular.ttf"
@@ -48,8 +49,21 @@ def _woff() -> bytes:
         constants = font["MATH"].table.MathConstants
         constants.SubscriptBaselineDropMin.Value = 0
         constants.SuperscriptBaselineDropMax.Value = constants.SuperscriptShiftUp.Value
+        _use_script_primes(font)
         subset.save_font(font, file, options)
     return file.getvalue()
+
+
+def _use_script_primes(font: TTFont) -> None:
+    """Give each prime the shape meant for a superscript, which Chromium would not choose."""
+    shapes = font["GSUB"].table
+    feature = next(each for each in shapes.FeatureList.FeatureRecord if each.FeatureTag == "ssty")
+    (lookup,) = (shapes.LookupList.Lookup[at] for at in feature.Feature.LookupListIndex)
+    alternates = lookup.SubTable[0].alternates
+    for table in font["cmap"].tables:
+        for prime in map(ord, "′″‴"):
+            if table.cmap.get(prime) in alternates:
+                table.cmap[prime] = alternates[table.cmap[prime]][0]
 
 
 def font_face() -> str:
