@@ -16,6 +16,8 @@ from typing import Any
 from relkit.sources import PACKAGE, PAPERS
 
 LOG = "files-read.jsonl"
+# In a log, this folder stands for that of relkit's own papers, wherever relkit is installed.
+_OUR_PAPERS = Path("<papers>")
 
 
 def start_of_kernel(root: Path) -> str:
@@ -42,7 +44,7 @@ def watch(book: bytes) -> None:
             name = source_from_cache(name)
         path = _within(Path(name), root, ignored_folders)
         if path is not None:
-            line = json.dumps([str(path), _content(root / path)])
+            line = json.dumps([str(path), _content(_located(path, root))])
             with log.open("a", encoding="utf-8") as file:
                 print(line, file=file)
 
@@ -61,15 +63,22 @@ def is_current(executed: Path, root: Path) -> bool:
         logged = [json.loads(line) for line in files_read(executed)]
     except (OSError, ValueError):
         return False
-    return executed.is_file() and all(_content(root / name) == was for name, was in logged)
+    return executed.is_file() and all(
+        _content(_located(Path(name), root)) == was for name, was in logged
+    )
 
 
 def _within(path: Path, root: Path, ignored: list[Path]) -> Path | None:
     """The name under which a file is logged, which is relative so that the book can be moved."""
+    if path.is_relative_to(PAPERS):
+        return _OUR_PAPERS / path.relative_to(PAPERS)
     is_input = path.is_relative_to(root) and not any(map(path.is_relative_to, ignored))
-    if not (is_input or path.is_relative_to(PAPERS)):
-        return None
-    return path.relative_to(root) if path.is_relative_to(root) else path
+    return path.relative_to(root) if is_input else None
+
+
+def _located(name: Path, root: Path) -> Path:
+    is_ours = name.is_relative_to(_OUR_PAPERS)
+    return PAPERS / name.relative_to(_OUR_PAPERS) if is_ours else root / name
 
 
 def _content(path: Path) -> str:

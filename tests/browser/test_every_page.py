@@ -18,6 +18,7 @@ from relkit.sources import find_sources
 
 BOOK = read_book(find_sources())
 PAGES = [*BOOK.files, *(f"errata/{key}" for key in BOOK.papers), "search"]
+UNPRINTED_MATHS = "article math:not(:visible):not(.rk-x math)"  # the explorer is not printed
 ONE_OF_EACH_KIND = {
     "index",
     "errata",
@@ -151,6 +152,6 @@ def test_page(reader, site, name):
     show(page, A4_TEXT, media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     faults["cut off in print"] = page.evaluate(CUT_OFF)
-    faults["maths missing in print"] = page.locator("article math:not(:visible)").count()
+    faults["maths missing in print"] = page.locator(UNPRINTED_MATHS).count()
     faults["not one title in print"] = page.locator("h1:visible").count() != 1
     assert {check: fault for check, fault in faults.items() if fault} == {}

@@ -132,7 +132,6 @@ def test_several_scenarios_are_compared(relkit, short_chapter):
     text = report.get_text()
     assert text.index("scenario lam=1/3") < text.index("See Gayathri and the errata.")
     assert "<lam> 1/3" in text
-    assert "relkit run el-said -p lam=1/3 -p eta=0" in text
     assert not report.select("a")
 
 

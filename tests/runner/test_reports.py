@@ -53,7 +53,7 @@ def test_the_scenario_is_set_apart_and_outputs_go_by_their_roles():
     parts = split_notebook(new_notebook(cells=cells))
     assert words(parts.scenario) == ["yours"]
     chapter = BeautifulSoup(parts.chapter, "html.parser")
-    assert len(chapter.select("details.report-code")) == 2
+    assert len(chapter.select("details.report-code")) == 3
     assert (
         not chapter.select("h1, h2, style")
         and "quoted" not in parts.chapter
@@ -90,11 +90,11 @@ def test_a_page_carries_a_font_only_for_maths(tmp_path, markdown, has_font):
     assert ("data:font/woff" in page) == has_font
 
 
-def test_a_check_starts_with_how_each_column_was_read(tmp_path):
+def test_a_check_starts_with_the_unread_words_and_how_each_column_was_read(tmp_path):
     (tmp_path / "t.csv").write_text(
         "Table 1: mu = 4\nλ,MTSF,<b>\n0.1,420.0,x\n0.2,110.0,y\n", "utf-8"
     )
     audit = relkit.check(relkit.load_model(HERE / "model.toml"), tmp_path / "t.csv")
-    assert " ".join(words(check_report(audit).body)).startswith(
-        "How the table was read Column Read as λ lam MTSF mtsf[mu=4] <b> ignored mu = 4 comes from"
-    )
+    unread, reading = (" ".join(words(each.html)) for each in check_report(audit).sections[:2])
+    assert "no use was made of 'x'" in unread
+    assert reading.startswith("Column Read as λ lam MTSF mtsf[mu=4] <b> ignored mu = 4 comes from")

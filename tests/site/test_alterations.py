@@ -17,6 +17,7 @@ pytestmark = pytest.mark.slow
 
 FILES = {
     "book/index.md": "# Front\n\n{{ scoreboard }}\n",
+    "book/citing.md": "# Citing\n\n## The data\n\n## Dispute a finding\n",
     "book/verdicts.md": "# Verdicts\n\n{{ verdicts }}\n",
     "_toc.yml": """
         format: jb-book

@@ -82,7 +82,7 @@ def test_each_table_figure_claim_and_finding_can_be_cited_with_its_paper(site, r
         each["data-anchor"]: each for each in page(site, f"notebooks/{key}.html").select(".rk-cite")
     }
     for item in results["tables"] + results["figures"] + results["claims"] + results["findings"]:
-        if item["paper"] == key and not item.get("withdrawn"):
+        if item["paper"] == key:
             text, bibtex = (pre.text for pre in cites.pop(item["url"].partition("#")[2])("pre"))
             assert f"version {results['book']['version']}" in text
             assert load_paper(key).citation in text

@@ -6,7 +6,7 @@ import pytest
 
 import relkit
 from relkit.audit.algebra import value_at
-from relkit.solve.symbolic.derive import closed_form_in
+from relkit.solve.partial_forms import closed_form_in
 
 
 def model_of(key):

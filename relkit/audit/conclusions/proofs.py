@@ -17,8 +17,9 @@ from relkit.audit.conclusions.points import Subject, at_settings
 from relkit.audit.conclusions.wording import Tex, measure_name, settings_text
 from relkit.audit.proof import Proof, Statement, falls, ordered, rises
 from relkit.errors import Unsupported
+from relkit.solve.partial_forms import closed_form_in
 from relkit.solve.symbolic.closed_form import ClosedForm
-from relkit.solve.symbolic.derive import closed_form_in, symbol
+from relkit.solve.symbolic.derive import symbol
 
 #: Decides statements over a region, for a model. `on_range` says that they hold some values.
 Prover = Callable[..., Proof]

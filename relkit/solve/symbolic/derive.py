@@ -7,16 +7,16 @@ given a name, it gives the same formula in parts that a reader can follow.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
-from relkit.errors import InputError, located, unknown
+from relkit.errors import InputError, located
 from relkit.model.evaluation import Evaluation
 from relkit.model.expression import Node
 from relkit.model.measures import Quantity
@@ -26,9 +26,6 @@ from relkit.solve.long_run import LongRun
 from relkit.solve.network import Network, cannot_change_alone
 from relkit.solve.symbolic.closed_form import ClosedForm
 from relkit.solve.symbolic.rational import Ratio
-
-if TYPE_CHECKING:
-    from relkit.solve.model import Model
 
 MAX_STATES = 60
 MAX_STEPS = 1_000
@@ -43,29 +40,6 @@ WORTH_FACTORING = 200
 def symbol(name: str) -> sympy.Symbol:
     """The symbol of a parameter, or of a named part."""
     return sympy.Symbol(name, positive=True)
-
-
-def closed_form_in(model: Model, measure: str, names: Iterable[str]) -> ClosedForm:
-    """A long-run measure as a formula in the named parameters, with the others at their values.
-
-    The chain is solved anew, without the transitions whose rates those values make zero. A
-    parameter that follows others goes on following them, unless it is named.
-
-    Raises
-    ------
-    InputError
-        If there is no finite formula: the measure is infinite or depends on time, some time is not
-        exponential, or the model is too large.
-    """
-    free = list(dict.fromkeys(names))
-    if misspelt := [name for name in free if name not in model.parameters]:
-        raise unknown("parameter", misspelt[0], model.parameters)
-    model.all_measures.require(measure, timed=False)
-    model.require_exponential("a closed form")
-    derivation = Derivation(model._network, free)
-    for name in free:
-        derivation.require_free_to_change(name)
-    return ClosedForm(measure, parts={}, result=derivation.finite(measure), _derivation=derivation)
 
 
 class Derivation:
