@@ -259,7 +259,8 @@ class Model(Spec, Displayed):
             way = "its expansion" if measure in measures.standard else "its value at a time t"
             raise InputError(f"{measure} depends on time, so it has no closed form; ask for {way}")
         self.require_exponential("a closed form")
-        return self._derivation.closed_form(measure)
+        parts, result = self._derivation.in_parts(measure)
+        return ClosedForm(measure, parts, result, _derivation=self._derivation)
 
     def expansion(self, measure: str) -> sympy.Expr:
         """Availability, reliability or the complement of either, as a sum of exponentials in t.

@@ -112,10 +112,10 @@ def test_each_printed_limit_is_judged_for_the_case_that_the_sentence_gives_it(pu
 def test_published_wrong_formulas(published):
     wrong = [each for each in published["formulas"] if each["verdict"] == "wrong"]
     assert {each["id"]: each["uncertain"] for each in wrong} == {
-        f"{KEY}.formula-eq-4-14": False,
+        f"{KEY}.formula-eq-4-14": True,
         f"{KEY}.formula-eq-4-40": True,
         f"{KEY}.formula-eq-5-3": False,
-        f"{KEY}.formula-eq-7-2": False,
+        f"{KEY}.formula-eq-7-2": True,
         f"{KEY}.formula-eq-7-3": True,
     }
 

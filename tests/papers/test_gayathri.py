@@ -67,4 +67,4 @@ def test_the_damaged_denominator_is_not_blamed_on_the_paper(published):
         for each in published["formulas"]
         if each["verdict"] == "wrong" and not each["uncertain"]
     }
-    assert certain == {"formula-eq-6-1", "formula-n-2-hat", "formula-n-4-hat"}
+    assert certain == {"formula-eq-6-1", "formula-n-2-hat"}

@@ -24,7 +24,6 @@ from relkit.solve.chain import FAILED, class_root
 from relkit.solve.elimination import Number, Rates, balance
 from relkit.solve.long_run import LongRun
 from relkit.solve.network import Network, cannot_change_alone
-from relkit.solve.symbolic.closed_form import ClosedForm
 from relkit.solve.symbolic.rational import Ratio
 
 MAX_STATES = 60
@@ -84,8 +83,8 @@ class Derivation:
             matrix[state, state] = _tidy(matrix[state, state])
         return matrix
 
-    def closed_form(self, measure: str) -> ClosedForm:
-        """A long-run measure: whole if that is short, or else in named parts."""
+    def in_parts(self, measure: str) -> tuple[dict[str, sympy.Expr], sympy.Expr]:
+        """A long-run measure's named parts, and its formula in them. A short one has no parts."""
         self._require_few_states()
         steps = _InSteps(self, measure)
         result = steps.of([measure])[measure]
@@ -96,7 +95,7 @@ class Derivation:
             with suppress(InputError):
                 if sympy.count_ops(whole := self.in_full(measure)) <= SHORT:
                     parts, result = {}, whole
-        return ClosedForm(measure=measure, parts=parts, result=result, _derivation=self)
+        return parts, result
 
     def in_full(self, measure: str) -> sympy.Expr:
         """A measure in the parameters alone."""
