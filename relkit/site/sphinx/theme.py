@@ -1,5 +1,6 @@
 """Adjustments to the theme: the buttons above a page, and which scripts and styles it loads."""
 
+import re
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -14,6 +15,9 @@ from relkit.site.contents import CHAPTER_FOLDER
 TEMPLATES = Path(__file__).with_name("templates")
 # Jupyter Book loads these on every page. The book uses none, and Thebe's script throws an error.
 UNUSED_ASSETS = "thebe", "togglebutton", "togglehint", "toggleopen", "design-tabs"
+_CODE = re.compile(r"<pre>.*?</pre>", re.DOTALL)
+# Names, punctuation and spaces in code have the plain colour. As elements they only slow a page.
+_PLAIN_TOKEN = re.compile(r'<span class="[npw]">([^<]*)</span>')
 
 
 def _use_our_templates(app: Sphinx, config: Config) -> None:
@@ -27,7 +31,8 @@ def _adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any],
     for title in {"docstitle", "pagetitle"} & context.keys():  # the theme writes these as HTML
         context[title] = escape(context[title])
     if body:  # docutils gives the items of its list of citations a withdrawn role
-        context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
+        body = body.replace('role="doc-biblioentry"', 'role="listitem"')
+        context["body"] = _CODE.sub(lambda code: _PLAIN_TOKEN.sub(r"\1", code[0]), body)
     # The theme would offer the staged notebook, whose cells are not in running order.
     if context.get("page_source_suffix") == ".ipynb":
         download = {

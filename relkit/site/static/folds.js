@@ -5,6 +5,7 @@
 
 (() => {
   const CODE = "details.hide";
+  const THEME_MEASURES_WITHIN = 500; // milliseconds after the page last changed; see theme.css
 
   /** Open the folds around an element, and any that the element itself is or begins with. */
   function unfold(element) {
@@ -60,6 +61,7 @@
       reveal(targetOf(location.hash) ?? firstWord);
     }
     document.documentElement.dataset.ready = "";
+    setTimeout(() => (document.documentElement.dataset.measured = ""), THEME_MEASURES_WITHIN);
     document.dispatchEvent(new CustomEvent("settled", { detail: { movedByReader } }));
   });
 
