@@ -10,6 +10,7 @@ from relkit.audit.conclusions import wording
 from relkit.audit.conclusions.check import Check
 from relkit.audit.conclusions.nearest import FACTORS, Turn
 from relkit.audit.conclusions.points import NOT_APPLICABLE
+from relkit.audit.proof.boundary import REGIONS
 from relkit.show import markup
 from relkit.show.markup import link, note, phrase, prose
 from relkit.show.verdicts import LABELS, finding_links, verdict_badge
@@ -136,7 +137,8 @@ def _evidence(judgement: Judgement, text: ClaimText) -> str:
 def _refutation(judgement: Judgement, boundary: str = "") -> str:
     sentences = []
     if boundary := (boundary or judgement.boundary).strip().rstrip("."):
-        sentences.append(f"It holds only where {boundary}.")
+        preposition = "in" if boundary.startswith(REGIONS) else "where"
+        sentences.append(f"It holds only {preposition} {boundary}.")
     if judgement.counter_example:
         sentences.append(f"*Counter-example.* {judgement.counter_example}")
     return " ".join(sentences)

@@ -278,6 +278,16 @@ def test_with_slow_pm_faster_repair_lowers_dabas_s_availability(judged):
     claim = yours["availability-faster-service"]
     assert (claim.verdict, claim.basis) == ("fails", "proved-on-range")
     assert "$0.333411$ against $0.335875$" in claim.counter_example
+    assert all(each.boundary.count("a region") < 2 for each in yours.values())
+
+
+def test_a_conclusion_that_needs_a_removed_arrow_says_so(judged):
+    arrow = {"from": "S7", "to": "S1"}
+    edits = {"remove": [arrow], "transitions": [arrow | {"to": "S4", "rate": "alpha_3"}]}
+    (yours,) = judged("bashir-jan-joorel", lambda model: model.variant(edits))
+    assert (yours["priority"].verdict, yours["mtsf-falls"].verdict) == ("not-applicable", "holds")
+    assert "`bashir-jan-joorel" in yours["priority"].argument
+    assert "no transition S7 → S1" in yours["priority"].argument
 
 
 def test_a_value_on_one_side_of_an_order_keeps_its_direction():

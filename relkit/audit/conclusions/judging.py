@@ -6,6 +6,7 @@ measures have closed forms. A verdict is never called proved unless the points a
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, replace
 
 from relkit.audit.claims import Judgement
@@ -16,6 +17,7 @@ from relkit.audit.proof import Proof
 from relkit.errors import InputError, Unsupported
 from relkit.model.writer import same_structure
 from relkit.solve.model import Model
+from relkit.sources import PAPERS
 
 ABOUT_THE_DIGITS = "It is about the paper's own numbers."
 
@@ -62,7 +64,7 @@ class Judge:
         try:
             (tested,) = at_points(subject)
         except InputError as error:
-            reason = str(error).replace("`", "'")
+            reason = str(error).replace("`", "'").replace(f"{PAPERS}{os.sep}", "")
             return Judgement(NOT_APPLICABLE, argument=f"Your model does not allow it: `{reason}`")
         if tested.verdict == NOT_APPLICABLE:
             reason = "At your values, the things that it compares are the same system."

@@ -16,6 +16,7 @@ from relkit.audit.conclusions.check import Settings
 from relkit.audit.conclusions.points import Subject, at_settings
 from relkit.audit.conclusions.wording import Tex, measure_name, settings_text
 from relkit.audit.proof import Proof, Statement, falls, ordered, rises
+from relkit.audit.proof.boundary import REGIONS
 from relkit.errors import Unsupported
 from relkit.solve.partial_forms import closed_form_in
 from relkit.solve.symbolic.closed_form import ClosedForm
@@ -124,13 +125,15 @@ def _in_every_case(
         raise Unsupported("there is nothing to compare")
     verdict: Any = verdicts.pop() if len(verdicts) == 1 else "partly"
     refuted = next((each for each in proofs if each.counter_example), proofs[0])
-    has_boundary = verdict == "partly" and len(subject.cases) == 1
+    boundaries = [each.boundary for each in proofs if each.boundary]
+    can_be_joined = len(boundaries) < 2 or not any(each.startswith(REGIONS) for each in boundaries)
+    has_boundary = verdict == "partly" and len(subject.cases) == 1 and can_be_joined
     return replace(
         refuted,
         verdict=verdict,
         basis="proved" if all(each.basis == "proved" for each in proofs) else "proved-on-range",
         argument="\n\n".join(dict.fromkeys(each.argument for each in proofs)),
-        boundary=" and ".join(each.boundary for each in proofs if has_boundary and each.boundary),
+        boundary=" and ".join(boundaries) if has_boundary else "",
     )
 
 

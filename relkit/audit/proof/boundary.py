@@ -20,6 +20,8 @@ from relkit.audit.proof.rulings import Factored, Ruling, TruthAlong, by_part, do
 from relkit.audit.proof.signs import sign_in, substitute, variables
 from relkit.audit.proof.wording import subject_of
 
+#: How a boundary begins that names a region, and is no condition on the parameters.
+REGIONS = "a region that includes", "part of the range"
 #: A boundary in several parameters that has no short formula is shown on this many lines.
 MOST_LINES = 2
 THROUGHOUT = "throughout"
@@ -168,7 +170,7 @@ def _in_several_parameters(ruling: Ruling, notation: Notation) -> str:
         f"{_on_line(ruling, line, notation).text} at {listed(notation.settings(line.through))}"
         for line in lines
     ]
-    return f"a region that includes {', and '.join(crossings)}" if lines else "part of the range"
+    return f"{REGIONS[0]} {', and '.join(crossings)}" if lines else REGIONS[1]
 
 
 def _inequality(ruling: Ruling, gap: Factored, notation: Notation) -> str:
