@@ -144,10 +144,26 @@ def _run(job: Job, kernels: Kernels, running: progress.Task) -> NotebookNode:
     source = read_notebook(job.notebook)
     job.out.parent.mkdir(parents=True, exist_ok=True)
     executed = _run_cells(source, job, kernels, running)
+    _join_printed_text(executed)
     _fill_placeholders(executed, job)
     executed.metadata.papermill.update(input_path=job.notebook.name, output_path=job.out.name)
     write_file(job.out, nbformat.writes(executed) + "\n")
     return executed
+
+
+def _join_printed_text(executed: NotebookNode) -> None:
+    """Undo the kernel's splits of printed text, which fall by the clock and so differ between runs.
+
+    nbclient's own option for this would also move text past the displays that stand between.
+    """
+    for cell in (cell for cell in executed.cells if cell.cell_type == "code"):
+        joined: list[NotebookNode] = []
+        for output in cell.outputs:
+            if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+                joined[-1].text += output.text
+            else:
+                joined.append(output)
+        cell.outputs = joined
 
 
 def _fill_placeholders(executed: NotebookNode, job: Job) -> None:

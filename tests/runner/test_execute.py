@@ -29,6 +29,13 @@ def test_the_kernel_is_this_environments_whatever_is_registered(tmp_path, monkey
 
 
 @pytest.mark.slow
+def test_printed_text_is_one_output_however_the_kernel_sends_it(tmp_path):
+    source = notebook(tmp_path, "print('one', flush=True); print('two'); display(0); print(3)")
+    outputs = execute(source, tmp_path / "out.ipynb").cells[-1].outputs
+    assert [output.get("text") for output in outputs] == ["one\ntwo\n", None, "3\n"]
+
+
+@pytest.mark.slow
 def test_a_dead_kernel_is_reported_at_its_cell_and_writes_nothing(tmp_path):
     source = notebook(tmp_path, "import os; os._exit(1)")
     with pytest.raises(RunError, match=r"in\.ipynb failed in cell 2 .*\nThe kernel died"):
